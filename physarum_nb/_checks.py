@@ -1,0 +1,131 @@
+"""Turn arguments, as people type them, into numbers; or say what is wrong with them."""
+
+import math
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray: TypeAlias = NDArray[np.float64]
+
+MAX_OUTPUT_BYTES = 4e9
+# The kernel forms fourth powers of the conductivities, which must stay inside float64.
+LARGEST, SMALLEST = 1e12, 1e-30
+
+
+class AccuracyWarning(UserWarning):
+    """The result was computed as asked, but is less accurate than it looks."""
+
+
+class AccuracyError(ValueError):
+    """Rounding or the grid would make the result wrong, so none is given."""
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite float in [low, high]. Text is read, since YAML hands over 1e-3 as a string."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    try:
+        if isinstance(value, bool) or not isinstance(value, Real | Decimal | str):
+            raise ValueError
+        result = float(value)
+    except (ValueError, OverflowError):
+        raise ValueError(f"{name}={value!r} is not a number.") from None
+    if not math.isfinite(result):
+        raise ValueError(f"{name}={result} is not finite.")
+    if result < low:
+        raise ValueError(f"{name}={result:g} is too small: it must be at least {low:g}.")
+    if result > high:
+        raise ValueError(f"{name}={result:g} is too large: it must be at most {high:g}.")
+    return result
+
+
+def positive(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
+    """A finite float above zero."""
+    if (result := number(name, value)) <= 0:
+        raise ValueError(f"{name}={result:g} must be positive.")
+    return number(name, result, low, high)
+
+
+def whole(name: str, value: Any, low: int = 1) -> int:
+    """An integer; 5000.0 and "5e3" count as one."""
+    if isinstance(value, str) and value.strip().isdecimal():
+        value = int(value)  # Not through a float, which would round a long seed.
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        value = number(name, value)
+        if not value.is_integer():
+            raise ValueError(f"{name}={value:g} must be a whole number.")
+    if int(value) < low:
+        raise ValueError(f"{name}={int(value)} is too small: it must be at least {low}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+    """One of `options`, in any letter case."""
+    if not isinstance(value, str) or value.strip().lower() not in options:
+        raise ValueError(f"{name}={value!r} is unknown: use {' or '.join(map(repr, options))}.")
+    return value.strip().lower()
+
+
+def floats(name: str, value: Any) -> FloatArray:
+    """A new float array; it may still hold NaN or infinity."""
+    try:
+        if value is None or np.iscomplexobj(value):
+            raise ValueError
+        return np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must hold real numbers only, in rows of one length.") from None
+
+
+def non_negative(name: str, value: Any, high: float = LARGEST) -> FloatArray:
+    """A new float array with every entry in [0, high]."""
+    array = floats(name, value)
+    bad = array[~((array >= 0) & (array <= high))]
+    if bad.size:
+        raise ValueError(f"{name} holds {bad[0]:g}: every value must be from 0 to {high:g}.")
+    return array
+
+
+def conductivities(name: str, value: Any, single: bool = False) -> FloatArray:
+    """Pairs (D_1, D_2) along the last axis; exactly one pair if `single`."""
+    array = non_negative(name, value)
+    if array.shape[-1:] != (2,) or not array.size or (single and array.ndim > 1):
+        raise ValueError(f"{name} has shape {array.shape}: give it as a pair (D_1, D_2).")
+    largest = array.max(axis=-1)
+    if np.any((largest > 0) & (largest < SMALLEST)):
+        raise ValueError(f"{name} is too small to resolve: use 0, or at least {SMALLEST:g}.")
+    return array
+
+
+def time_list(value: Any, high: float = math.inf) -> FloatArray:
+    """The argument `times` as a flat, non-empty array, in the order given."""
+    times = np.atleast_1d(non_negative("times", value, high))
+    if times.ndim != 1 or not times.size:
+        raise ValueError(f"times has shape {times.shape}: give one time or a flat list of times.")
+    return times
+
+
+def instance(name: str, value: Any, kind: type) -> None:
+    """Refuse a value of the wrong class."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__}.")
+
+
+def allocate(shape: tuple[int, ...], remedy: str) -> FloatArray:
+    """Zeros for a result, refused before any work if they would not fit."""
+    size = 8 * math.prod(shape)
+    opening = f"The result, of shape {shape}, would take {size / 1e9:.3g} GB"
+    if size > MAX_OUTPUT_BYTES:
+        raise ValueError(f"{opening}; the limit is {MAX_OUTPUT_BYTES / 1e9:g} GB. {remedy}")
+    try:
+        return np.zeros(shape)
+    except MemoryError:
+        raise MemoryError(f"{opening}, more than this process may have. {remedy}") from None
+
+
+def read_only(array: FloatArray) -> FloatArray:
+    """The same array, locked, so that a frozen value stays frozen."""
+    array.flags.writeable = False
+    return array

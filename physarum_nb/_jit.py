@@ -1,0 +1,31 @@
+"""Compile with numba, into a cache that is never stale and never required."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+from ._runtime import source_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No reassociation: a path must come out the same in a vector lane and on its own.
+_EXACT_ORDER = {"contract", "nnan", "nsz"}
+_DIGEST = source_digest("_jit.py", "model.py", "integrator/*.py", "fokker_planck/*.py")[:10]
+
+
+def jit(function: Function, fastmath: set[str] = _EXACT_ORDER) -> Function:
+    """Compile on first use. The compiled function releases the GIL."""
+    # Numba only watches a function's own file, but a kernel inlines code from others.
+    # The cache's file name comes from __qualname__, so a digest there covers them all.
+    function.__qualname__ += f"_{_DIGEST}"
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def jit_sums(function: Function) -> Function:
+    """As `jit`, but sums may be reordered, which vectorises them, and NaN propagates."""
+    return jit(function, {"contract", "reassoc"})

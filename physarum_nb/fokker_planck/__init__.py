@@ -1,0 +1,1 @@
+"""Densities in place of paths: the one-variable reduction, and the full two-variable law."""

@@ -1,0 +1,191 @@
+"""Rare events of the secular model: slow modes, the committor, and escape from each well."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import AccuracyError, FloatArray
+from ..model import Model
+from ..stability import fixed_points, wells
+from .chain import Chain, Resolvent
+from .density import MAX_START
+from .grid import Grid, check_model, choose_grid, linear_weights, refined
+from .propagate import slow_rates
+
+_CORE_RADIUS = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Escape:
+    """How paths leave each well of the secular model.
+
+    Attributes
+    ----------
+    wells : array, shape (wells,)
+        The c of the stable points.
+    lifetime : array, shape (wells,)
+        Mean time from each stable point to the core of any other well.
+    destination : array, shape (wells, wells)
+        The probability that a path from well i reaches well j first.
+    """
+
+    wells: FloatArray
+    lifetime: FloatArray
+    destination: FloatArray
+
+    @property
+    def rates(self) -> FloatArray:
+        """The generator of the hops between wells: rates[i, j] leads from i to j; rows sum to 0."""
+        return (self.destination - np.eye(len(self.wells))) / self.lifetime[:, None]
+
+
+def _log_gap(coarse: FloatArray, fine: FloatArray) -> float:
+    return float(np.abs(np.log(coarse / fine)).max())
+
+
+def _check(model: Model) -> None:
+    check_model(model)
+    if not model.light.is_constant:
+        raise ValueError("model has periodic light, but this needs constant: use model.secular().")
+
+
+def relaxation_times(
+    model: Model, n: int = 2, *, resolution: float = 1.0, tolerance: float | None = 0.05
+) -> FloatArray:
+    """The `n` longest relaxation times of the density under constant light, slowest first.
+
+    `resolution` and `tolerance` are as in `density`, but the tolerance is relative.
+    """
+    _check(model)
+    n = int(_checks.number("n", _checks.whole("n", n), high=20))
+
+    def solve(resolution: float) -> FloatArray:
+        return 1 / slow_rates(choose_grid(model, resolution).chain(model.drift, model.alpha), n)
+
+    return refined(solve, _log_gap, resolution, tolerance, "the logarithm of a time")[0]
+
+
+def _cores(model: Model, radius: float | None) -> tuple[FloatArray, float]:
+    """The stable points, and the radius of the discs around them that count as arrival."""
+    points = fixed_points(model)
+    rests = np.array([point.D for point in points if point.stable])
+    saddles = np.array([point.D for point in points if not point.stable])
+    room = np.linalg.norm(rests[:, None] - saddles, axis=-1).min()
+    if radius is None:
+        return rests, min(_CORE_RADIUS, room / 2)
+    return rests, _checks.positive("radius", radius, high=room)
+
+
+def _until_arrival(
+    model: Model, grid: Grid, targets: FloatArray, radius: float
+) -> tuple[FloatArray, FloatArray]:
+    """From each cell, the mean time to any target disc, and the chance of each being first."""
+    chain = grid.chain(model.drift, model.alpha)
+    distance = np.linalg.norm(grid.points[:, None] - targets, axis=-1) - radius
+    nearest, distance = distance.argmin(axis=1), distance.min(axis=1)
+    inside = distance < 0
+    if len(set(nearest[inside])) < len(targets):
+        raise AccuracyError(
+            f"A well's core, of radius={radius:.2g}, is smaller than the grid's cells. "
+            "Raise radius or resolution."
+        )
+
+    # A link into a disc ends on its rim, not at the next cell's centre. That keeps second order.
+    low, high = inside[chain.lower], inside[chain.upper]
+    ends = np.stack([distance[chain.lower], distance[chain.upper]])[:, low != high]
+    part = np.ones(len(low))
+    part[low != high] = np.maximum(ends.max(axis=0) / np.ptp(ends, axis=0), 1e-6)
+    up, down = Chain(
+        chain.volume, chain.lower, chain.upper, chain.conductance / part, chain.peclet * part
+    ).rates()
+    arrival = np.zeros((len(targets), len(inside)))
+    arrival[nearest[inside], inside] = 1
+    for rate, source, sink, links in (
+        (up, chain.lower, chain.upper, high & ~low),
+        (down, chain.upper, chain.lower, low & ~high),
+    ):
+        np.add.at(arrival, (nearest[sink[links]], source[links]), rate[links])
+
+    conductance = np.where(low | high, 0, chain.conductance)
+    free = Chain(chain.volume, chain.lower, chain.upper, conductance, chain.peclet)
+    resolvent = Resolvent(free, arrival.sum(axis=0))
+    time = resolvent.expectation(1.0 - inside)
+    if not np.all(time < 1e280):
+        raise AccuracyError("An escape time is too long for floating point. Raise alpha.")
+    return time, np.array([resolvent.expectation(rate) for rate in arrival])
+
+
+def _sample(grid: Grid, values: FloatArray, D: FloatArray) -> FloatArray:
+    index, weight = linear_weights(grid.axes, grid.polar(D))
+    return np.sum(values[..., index] * weight, axis=-2)
+
+
+def committor(
+    model: Model,
+    start: ArrayLike = (0.5, 1.0),
+    *,
+    radius: float | None = None,
+    resolution: float = 1.0,
+    tolerance: float | None = 0.005,
+) -> FloatArray:
+    """The probability that a path falls into each well first, under constant light.
+
+    Parameters
+    ----------
+    model : Model
+    start : array, shape (..., 2)
+        One start or many; many cost no more than one.
+    radius : float, optional
+        A path has arrived within this distance of a stable point. By default 0.05,
+        or half the distance to the nearest saddle if that is less.
+    resolution, tolerance
+        As in `density`.
+
+    Returns
+    -------
+    array, shape (..., wells)
+        With the wells sorted by c.
+    """
+    _check(model)
+    start = _checks.conductivities("start", _checks.non_negative("start", start, MAX_START))
+    (rests, core), flat = _cores(model, radius), start.reshape(-1, 2)
+
+    def solve(resolution: float) -> FloatArray:
+        grid = choose_grid(model, resolution, reach=np.hypot(*flat.T).max())
+        return _sample(grid, _until_arrival(model, grid, rests, core)[1], flat).T
+
+    chances, _ = refined(solve, lambda a, b: np.abs(a - b).max(), resolution, tolerance, "a chance")
+    return chances.reshape(*start.shape[:-1], len(rests))
+
+
+def escape_times(
+    model: Model,
+    *,
+    radius: float | None = None,
+    resolution: float = 1.0,
+    tolerance: float | None = 0.05,
+) -> Escape:
+    """The mean time to leave each well under constant light, and where the paths go.
+
+    `radius` is as in `committor`. `resolution` and `tolerance` are as in `density`,
+    but the tolerance on the lifetimes is relative.
+    """
+    _check(model)
+    rests, core = _cores(model, radius)
+
+    def solve(resolution: float) -> Escape:
+        grid, count = choose_grid(model, resolution), len(rests)
+        lifetime, destination = np.empty(count), np.zeros((count, count))
+        for well in range(count):
+            others = np.arange(count) != well
+            time, chances = _until_arrival(model, grid, rests[others], core)
+            lifetime[well] = _sample(grid, time, rests[[well]]).item()
+            destination[well, others] = _sample(grid, chances, rests[[well]])[:, 0]
+        return Escape(np.array([point.c for point in wells(model)[0]]), lifetime, destination)
+
+    def difference(coarse: Escape, fine: Escape) -> float:
+        return _log_gap(coarse.lifetime, fine.lifetime)
+
+    return refined(solve, difference, resolution, tolerance, "the logarithm of a lifetime")[0]

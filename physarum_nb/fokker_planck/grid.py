@@ -1,0 +1,186 @@
+"""The polar grid of the two-variable density, and how its accuracy is checked.
+
+In polar coordinates the walls and the lines of constant c are grid lines. The fast relaxation
+runs along the radius and the slow choice across it, so a few dozen rings are enough and the
+matrix has a narrow band.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import cumulative_trapezoid
+
+from .. import _checks
+from .._checks import AccuracyError, FloatArray
+from ..model import Model, force, risk, shares
+from .chain import Chain
+
+ALPHA_RANGE = (0.01, 0.5)
+MAX_MATRIX_BYTES = 6e8
+Result = TypeVar("Result")
+
+
+def check_model(model: Model) -> None:
+    """Refuse a noise strength that the grid cannot serve."""
+    _checks.instance("model", model, Model)
+    low, high = ALPHA_RANGE
+    if model.alpha == 0:
+        raise ValueError("alpha=0 has no density: without noise there is one path. Use simulate().")
+    if not low * (1 - 1e-9) <= model.alpha <= high * (1 + 1e-9):
+        raise AccuracyError(
+            f"alpha={model.alpha:g} is outside {low} to {high}, where the two-variable grid is "
+            "accurate. Use simulate(), or Reduced.slow_manifold for weak noise."
+        )
+
+
+def direction(c: FloatArray) -> FloatArray:
+    """Unit vectors in the (D_1, D_2) plane along which the risk is c."""
+    share = shares(c)
+    return share / np.linalg.norm(share, axis=-1, keepdims=True)
+
+
+def centres(edges: FloatArray) -> FloatArray:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def linear_weights(
+    axes: tuple[FloatArray, ...], coordinates: tuple[FloatArray, ...]
+) -> tuple[NDArray[np.intp], FloatArray]:
+    """Flat indices and weights, shape (corners, points), of linear interpolation on a grid."""
+    index, weight = np.zeros((1, 1), dtype=np.intp), np.ones((1, 1))
+    for nodes, values in zip(axes, coordinates, strict=True):
+        position = np.interp(values, nodes, np.arange(len(nodes)))
+        left = np.minimum(position.astype(np.intp), len(nodes) - 2)
+        index = np.concatenate([index * len(nodes) + left, index * len(nodes) + left + 1])
+        weight = np.concatenate([weight * (left + 1 - position), weight * (position - left)])
+    return index, weight
+
+
+def deposit(
+    axes: tuple[FloatArray, ...], coordinates: tuple[FloatArray, ...], mass: FloatArray
+) -> FloatArray:
+    """Share point masses among the nearest nodes, keeping their mean. The result is flat."""
+    index, weight = linear_weights(axes, coordinates)
+    return np.bincount(index.ravel(), (weight * mass).ravel(), math.prod(map(len, axes)))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Sectors of equal width in c, cut into rings. Cell number = sector × rings + ring."""
+
+    c_edges: FloatArray
+    r_edges: FloatArray
+
+    @property
+    def axes(self) -> tuple[FloatArray, FloatArray]:
+        return centres(self.c_edges), centres(self.r_edges)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.c_edges) - 1, len(self.r_edges) - 1
+
+    @cached_property
+    def points(self) -> FloatArray:
+        """(D_1, D_2) at the cells' centres, shape (cells, 2)."""
+        return self.plane(*self.axes).reshape(-1, 2)
+
+    @staticmethod
+    def plane(c: FloatArray, r: FloatArray) -> FloatArray:
+        return direction(c)[:, None] * r[:, None]
+
+    @staticmethod
+    def polar(D: FloatArray) -> tuple[FloatArray, FloatArray]:
+        return risk(D), np.hypot(D[:, 0], D[:, 1])
+
+    def chain(self, drift: Callable[[FloatArray], FloatArray], alpha: float) -> Chain:
+        """The equation with this drift, and reflecting walls all round."""
+        (c, r), diffusivity = self.axes, alpha**2 / 2
+        cell = np.arange(math.prod(self.shape)).reshape(self.shape)
+        opening, depth = np.diff(np.arctan(self.c_edges))[:, None], np.diff(self.r_edges)
+
+        outward = np.sum(drift(self.plane(c, centres(r))) * direction(c)[:, None], axis=-1)
+        across = direction(centres(c))[:, None, ::-1] * [1, -1]  # Towards larger c.
+        sideways = np.sum(drift(self.plane(centres(c), r)) * across, axis=-1)
+        arc = np.diff(np.arctan(c))[:, None] * r
+
+        def links(radial: NDArray, angular: NDArray) -> NDArray:
+            return np.concatenate([radial.ravel(), angular.ravel()])
+
+        return Chain(
+            volume=(opening * r * depth).ravel(),
+            lower=links(cell[:, :-1], cell[:-1]),
+            upper=links(cell[:, 1:], cell[1:]),
+            conductance=diffusivity * links(opening * self.r_edges[1:-1] / np.diff(r), depth / arc),
+            peclet=links(outward * np.diff(r), sideways * arc) / diffusivity,
+        )
+
+
+def choose_grid(model: Model, resolution: float, reach: float | None = None) -> Grid:
+    """Rings are finest where the radius comes to rest, and widen away from there.
+
+    They span all that the settled density can visit, or the whole quadrant out to `reach`.
+    """
+    c = np.linspace(-1, 1, 201)
+    unit, damping = direction(c), 1 + model.light.phi
+    resting = np.sum(unit * force(shares(c), model.epsilon), axis=-1) / (damping @ unit.T**2)
+    inner, outer = resting.min(), resting.max()
+    width, margin = model.alpha / math.sqrt(2 * damping.max()), 0.06 + 4.5 * model.alpha
+    if reach is None:
+        low, high, widening = max(inner - margin, 0), outer + margin, 0.12
+    else:
+        low, high, widening = 0, max(outer, reach) + margin, 0.05
+
+    r = np.linspace(low, high, 4001)
+    away = np.maximum(np.maximum(inner - r, r - outer) - min(2.5 * width, 0.15) - 0.015, 0)
+    rings = cumulative_trapezoid(1 / (min(width / 2, 0.02) + widening * away), r, initial=0)
+    n_rings = max(round(2 * resolution * math.ceil(rings[-1] / 2)), 4)
+    # An even number of sectors puts c = 0 on an edge.
+    n_sectors = 2 * max(round(2 * resolution * max(math.ceil(2 / model.alpha), 40)), 4)
+    if (size := 16 * n_sectors * n_rings**2) > MAX_MATRIX_BYTES:
+        raise AccuracyError(
+            f"At alpha={model.alpha:g} and resolution={resolution:g} this light needs a grid of "
+            f"{n_sectors} × {n_rings} cells, whose matrix takes {size / 1e9:.2g} GB; the limit is "
+            f"{MAX_MATRIX_BYTES / 1e9:g} GB. Lower resolution, raise alpha, or use simulate()."
+        )
+    r_edges = np.interp(np.linspace(0, rings[-1], n_rings + 1), rings, r)
+    return Grid(np.linspace(-1, 1, n_sectors + 1), r_edges)
+
+
+def refined(
+    solve: Callable[[float], Result],
+    difference: Callable[[Result, Result], float],
+    resolution: float,
+    tolerance: float | None,
+    quantity: str,
+) -> tuple[Result, float]:
+    """Solve, and estimate the error from a grid half as fine. Refine twice at most, or refuse.
+
+    The error falls fourfold at each halving, so the finer grid's is a third of the difference.
+    Half of the difference is taken, since strong drift lowers the order.
+    """
+    resolution = _checks.positive("resolution", resolution, high=1e3)
+    if tolerance is None:
+        return solve(resolution), math.nan
+    tolerance = _checks.positive("tolerance", tolerance)
+    fine = solve(resolution)
+    error = difference(solve(resolution / 2), fine) / 2
+    for factor in (2, 4):
+        if error <= tolerance or error > 64 * tolerance / factor:
+            break
+        try:
+            coarse, fine = fine, solve(resolution * factor)
+        except AccuracyError:
+            break
+        error = difference(coarse, fine) / 2
+    if not error <= tolerance:
+        raise AccuracyError(
+            f"The grid leaves an error of about {error:.2g} in {quantity}, above "
+            f"tolerance={tolerance:g}: the noise is too weak against the drift here. "
+            "Raise alpha or tolerance, or use simulate()."
+        )
+    return fine, error

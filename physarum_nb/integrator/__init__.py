@@ -1,0 +1,1 @@
+"""Trajectories by the Euler-Maruyama scheme."""

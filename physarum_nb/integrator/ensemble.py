@@ -1,0 +1,86 @@
+"""What a run returns."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._checks import FloatArray, read_only
+from ..model import Model, risk
+
+
+def standard_error(samples: FloatArray) -> FloatArray:
+    """Of the mean over the first axis; NaN for a single sample, which has no spread."""
+    if len(samples) < 2:
+        return np.full(samples.shape[1:], np.nan)
+    return samples.std(axis=0, ddof=1) / np.sqrt(len(samples))
+
+
+class _Statistics:
+    c: FloatArray
+
+    @property
+    def mean_c(self) -> FloatArray:
+        """The mean of c over the paths, shape (times,)."""
+        return self.c.mean(axis=0)
+
+    @property
+    def stderr_c(self) -> FloatArray:
+        """The standard error of `mean_c`; NaN for a single path."""
+        return standard_error(self.c)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Ensemble(_Statistics):
+    """Simulated paths, and all that is needed to repeat them.
+
+    Attributes
+    ----------
+    t : array, shape (times,)
+        The true time of each saved state.
+    D : array, shape (paths, times, 2)
+        The conductivities.
+    model, t_end, dt, start, seed, boundary
+        As given to `simulate`. `seed` is the one drawn, if none was given.
+    """
+
+    t: FloatArray
+    D: FloatArray
+    model: Model
+    t_end: float
+    dt: float
+    start: FloatArray
+    seed: int
+    boundary: str
+
+    @cached_property
+    def c(self) -> FloatArray:  # type: ignore[override]
+        """The risk function, shape (paths, times)."""
+        return read_only(risk(self.D))
+
+    def __repr__(self) -> str:
+        return (
+            f"Ensemble({len(self.D)} paths, {len(self.t)} times, t_end={self.t_end:g}, "
+            f"alpha={self.model.alpha:g}, dt={self.dt:g}, seed={self.seed})"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ReducedEnsemble(_Statistics):
+    """Simulated paths of the one-variable model.
+
+    Attributes
+    ----------
+    t : array, shape (times,)
+    c : array, shape (paths, times)
+    dt, seed
+        As given to `Reduced.simulate`.
+    """
+
+    t: FloatArray
+    c: FloatArray
+    dt: float
+    seed: int
+
+    def __repr__(self) -> str:
+        return f"ReducedEnsemble({len(self.c)} paths, {len(self.t)} times, seed={self.seed})"

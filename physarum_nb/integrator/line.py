@@ -1,0 +1,69 @@
+"""Euler-Maruyama for the one-variable model, dc = μ(c) dt + σ(c) dW, between mirrors."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._checks import FloatArray
+from .._jit import jit
+from .ensemble import ReducedEnsemble
+from .normal import TILE, box_muller, draw_path, path_states, workspace
+from .run import FEWER_SAVES
+from .schedule import Schedule
+from .threads import calls, run_groups, thread_count
+
+_TABLE_POINTS = 8193
+
+
+@jit
+def _advance(
+    table: Any, schedule: Schedule, path: int, begin: int, end: int, state: Any, c: float, out: Any
+) -> float:
+    """`table` has the columns c, μ and σ, at equal spacing in c."""
+    radii, angles, z = workspace()
+    low, high, saves = table[0, 0], table[-1, 0], schedule.saves
+    scale = (len(table) - 1) / (high - low)
+    save = np.searchsorted(saves[:-1], begin + 1)
+    for step in range(begin, end, TILE):
+        draw_path(state, path, step, radii, angles)
+        box_muller(radii, angles, 1.0, z)
+        for k in range(min(TILE, end - step)):
+            dt = schedule.last_dt if step + k + 1 == schedule.n_steps else schedule.dt
+            i = min(int((c - low) * scale), len(table) - 2)
+            part = (c - low) * scale - i
+            mu = table[i, 1] + part * (table[i + 1, 1] - table[i, 1])
+            sigma = table[i, 2] + part * (table[i + 1, 2] - table[i, 2])
+            c += mu * dt + sigma * math.sqrt(dt) * z[k]
+            if not low <= c <= high:  # Fold back, however far it went.
+                c = max(high - abs((c - low) % (2 * (high - low)) - (high - low)), low)
+            while saves[save] == step + k + 1:
+                out[schedule.slots[save]] = c
+                save += 1
+    return c
+
+
+def simulate_line(
+    coefficients: FloatArray, schedule: Schedule, n_paths: int, start: float, seed: int
+) -> ReducedEnsemble:
+    """`coefficients` has the rows c, μ and σ². The walls stand at its first and last c."""
+    nodes, mu, sigma2 = coefficients
+    even = np.linspace(nodes[0], nodes[-1], _TABLE_POINTS)
+    columns = even, np.interp(even, nodes, mu), np.sqrt(np.interp(even, nodes, sigma2))
+    table = np.column_stack(columns)
+    out = _checks.allocate((n_paths, len(schedule.slots)), FEWER_SAVES)
+    out[:, schedule.slots[schedule.saves[:-1] == 0]] = start
+
+    def advance(group: range) -> Iterator[int]:
+        for path, state in zip(group, path_states(seed, group.start, len(group)), strict=True):
+            c = start
+            for begin, end in calls(schedule.n_steps, 2):
+                c = _advance(table, schedule, path, begin, end, state, c, out[path])
+                yield end - begin
+
+    size = min(max(n_paths // 16, 1), 1024)
+    groups = [range(first, min(first + size, n_paths)) for first in range(0, n_paths, size)]
+    run_groups(advance, groups, n_paths * schedule.n_steps, thread_count(None), progress=True)
+    return ReducedEnsemble(schedule.times(), out, schedule.dt, seed)

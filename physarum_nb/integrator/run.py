@@ -1,0 +1,151 @@
+"""`simulate`: check the arguments, then hand groups of paths to the kernels."""
+
+import secrets
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import AccuracyWarning, FloatArray
+from ..model import Model
+from . import kernel, normal
+from .ensemble import Ensemble
+from .normal import BLOCK, ROWS
+from .schedule import plan
+from .threads import CALL_SIZE, calls, run_groups, thread_count
+
+FEWER_SAVES = "Save fewer times (the argument times), or run fewer paths (n_paths)."
+_CHEAPER_ALONE = 12  # Up to so many paths cost less one by one than as a padded block.
+_COARSE_DAMPING, _FEWEST_STEPS_A_PERIOD = 0.25, 8
+
+
+def resolve_seed(seed: int | None) -> int:
+    """The seed given, or a fresh one."""
+    return secrets.randbits(63) if seed is None else _checks.whole("seed", seed, low=0)
+
+
+def check_step(dt: float, rate: float, what: str, stacklevel: int) -> None:
+    """Refuse a step that is unstable at this relaxation rate, and warn of a coarse one."""
+    if dt * rate >= 2 * (1 - 1e-12):
+        raise ValueError(
+            f"dt={dt:g} is unstable at {what} {rate:.3g}: Euler's scheme needs "
+            f"dt < {2 / rate:.3g}. The paper uses 0.05."
+        )
+    if dt * rate > _COARSE_DAMPING:
+        warnings.warn(
+            f"dt={dt:g} is coarse against {what} {rate:.3g}, so results are biased. "
+            f"Use dt below {_COARSE_DAMPING / rate:.2g}.",
+            AccuracyWarning,
+            stacklevel=stacklevel,
+        )
+
+
+def _groups(n_paths: int, n_steps: int) -> list[range]:
+    """Whole blocks, several at a time if the run is short; then the odd paths one by one."""
+    odd = n_paths % BLOCK if n_paths % BLOCK <= _CHEAPER_ALONE else 0
+    size = BLOCK * max(CALL_SIZE // (8 * BLOCK * max(n_steps, ROWS)), 1)
+    blocked = n_paths - odd
+    blocks = [range(first, min(first + size, blocked)) for first in range(0, blocked, size)]
+    return blocks + [range(path, path + 1) for path in range(blocked, n_paths)]
+
+
+def simulate(
+    model: Model,
+    t_end: float,
+    n_paths: int = 1,
+    dt: float = 0.05,
+    start: ArrayLike = (0.5, 1.0),
+    times: ArrayLike | None = None,
+    seed: int | None = None,
+    boundary: str = "clamp",
+    *,
+    threads: int | None = None,
+    progress: bool = True,
+) -> Ensemble:
+    """Integrate independent paths with the Euler-Maruyama scheme.
+
+    Parameters
+    ----------
+    model : Model
+        Light, noise strength and ε. Each step feels the mean of the light over that step.
+    t_end : float
+        Where the run ends. The last step is shortened to land on it.
+    n_paths : int
+        How many paths.
+    dt : float
+        The step. An unstable step is refused, and a coarse one warns.
+    start : array, shape (2,) or (n_paths, 2)
+        The conductivities at t = 0: one pair for all paths, or one for each.
+    times : array, shape (times,), optional
+        When to save the state, in any order. Each is served by its nearest step.
+        By default about 500, evenly spaced. Nothing else is kept in memory.
+    seed : int, optional
+        Path k's noise depends on the seed and k alone, so two runs with one seed use the same
+        random numbers whatever their models. By default one is drawn and recorded.
+    boundary : {"clamp", "mirror"}
+        What becomes of a negative D: zero, as in the paper, or its absolute value.
+        Both tend to a reflecting wall, with a bias of order √dt and dt.
+    threads : int, optional
+        By default one for each core, or NUMBA_NUM_THREADS. It does not change the result.
+    progress : bool
+        Show a progress bar once a run has taken two seconds.
+
+    Returns
+    -------
+    Ensemble
+    """
+    _checks.instance("model", model, Model)
+    n_paths, seed = _checks.whole("n_paths", n_paths), resolve_seed(seed)
+    boundary = _checks.choice("boundary", boundary, ("clamp", "mirror"))
+    start = _checks.conductivities("start", start)
+    if start.shape not in {(2,), (n_paths, 2)}:
+        raise ValueError(f"start has shape {start.shape}: give one pair, or {n_paths} pairs.")
+    schedule, light = plan(t_end, dt, times), model.light
+    check_step(schedule.dt, 1 + light.phi.max(), "damping", stacklevel=3)
+    if not light.is_constant and light.period < _FEWEST_STEPS_A_PERIOD * schedule.dt:
+        warnings.warn(
+            f"dt={schedule.dt:g} is coarse against the light's period {light.period:.3g}, so the "
+            f"light is smoothed. Use dt below {light.period / _FEWEST_STEPS_A_PERIOD:.2g}, "
+            "or model.secular() for its mean.",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+
+    out = _checks.allocate((n_paths, len(schedule.slots), 2), FEWER_SAVES)
+    starts = np.broadcast_to(start, (n_paths, 2))
+    out[:, schedule.slots[schedule.saves[:-1] == 0]] = starts[:, None]
+    physics = kernel.describe(model, boundary == "mirror")
+
+    def advance(group: range) -> Iterator[int]:
+        first, alone = group.start, len(group) == 1
+        D, saved = starts[first : group.stop].copy(), out[first : group.stop]
+        if alone:
+            states = normal.path_states(seed, first, 1)
+        else:
+            states = normal.block_states(seed, first, -(-len(group) // BLOCK))
+        for begin, end in calls(schedule.n_steps, len(group)):
+            if alone:
+                kernel.advance_path(physics, schedule, first, begin, end, states[0], D[0], saved[0])
+            else:
+                kernel.advance_blocks(physics, schedule, begin, end, states, D, saved)
+            yield len(group) * (end - begin)
+
+    groups, total = _groups(n_paths, schedule.n_steps), n_paths * schedule.n_steps
+    run_groups(advance, groups, total, thread_count(threads), progress)
+    t, D = _checks.read_only(schedule.times()), _checks.read_only(out)
+    return Ensemble(t, D, model, schedule.t_end, schedule.dt, start, seed, boundary)
+
+
+def noise(seed: int, n_paths: int, n_steps: int) -> FloatArray:
+    """The standard normals that `simulate` uses for this seed, shape (n_paths, n_steps, 2).
+
+    A seed repeats exactly within one release on one machine. Between releases the stream
+    may change; its law does not.
+    """
+    seed = _checks.whole("seed", seed, low=0)
+    shape = _checks.whole("n_paths", n_paths), _checks.whole("n_steps", n_steps), 2
+    out = _checks.allocate(shape, "Ask for fewer paths or steps.")
+    normal.fill_noise(normal.path_states(seed, 0, shape[0]), out)
+    return out

@@ -1,0 +1,53 @@
+"""The time grid of a run: how many steps, how long the last is, and which are saved."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._checks import FloatArray
+
+MAX_STEPS = 1e13
+_DEFAULT_SAVES = 501
+
+
+class Schedule(NamedTuple):
+    """A named tuple, so that compiled code can read it."""
+
+    t_end: float
+    dt: float
+    last_dt: float
+    n_steps: int
+    saves: NDArray[np.int64]  # Steps to save, ascending, then -1, which no step matches.
+    slots: NDArray[np.int64]  # Where each goes in the result.
+
+    def times(self) -> FloatArray:
+        """The true time of each saved state, in the order asked."""
+        steps, t = self.saves[:-1], np.empty(len(self.slots))
+        t[self.slots] = np.where(steps == self.n_steps, self.t_end, steps * self.dt)
+        return t
+
+
+def plan(t_end: float, dt: float, times: ArrayLike | None) -> Schedule:
+    """Lay out steps of `dt` that end exactly at `t_end`, and serve each time by the nearest."""
+    t_end, dt = _checks.number("t_end", t_end, low=0), _checks.positive("dt", dt)
+    if t_end / dt > MAX_STEPS:
+        raise ValueError(
+            f"t_end={t_end:g} at dt={dt:g} is {t_end / dt:.3g} steps; the limit is "
+            f"{MAX_STEPS:g}. density() reaches late times at no extra cost."
+        )
+    # 1.1 / 0.1 is a hair above 11, and must not earn a twelfth step.
+    n_steps = math.ceil(t_end / dt * (1 - 1e-14))
+
+    wanted = np.linspace(0, t_end, _DEFAULT_SAVES) if times is None else _checks.time_list(times)
+    if wanted.max() > t_end * (1 + 1e-12):
+        raise ValueError(f"times holds {wanted.max():g}, which is past t_end={t_end:g}.")
+    steps = np.minimum(np.rint(wanted / dt), n_steps).astype(np.int64)
+    steps[t_end - wanted < np.abs(steps * dt - wanted)] = n_steps
+    if times is None:
+        steps = np.unique(steps)
+    slots = np.argsort(steps, kind="stable")
+    last_dt = t_end - (n_steps - 1) * dt
+    return Schedule(t_end, dt, last_dt, n_steps, np.append(steps[slots], -1), slots)

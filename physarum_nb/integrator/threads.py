@@ -1,0 +1,69 @@
+"""Share groups of paths among threads, in calls short enough to interrupt.
+
+These are Python threads around kernels that release the GIL. Numba's own thread pool
+can abort the process when two threads enter it, or after a fork.
+"""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+
+import numba
+
+from .. import _checks
+from .._runtime import in_worker, progress_bar
+from .normal import TILE
+
+CALL_SIZE = 2**22  #: Path-steps in one compiled call: some hundredths of a second.
+
+
+def thread_count(threads: int | None) -> int:
+    """By default one thread in a sweep's worker, and NUMBA_NUM_THREADS elsewhere."""
+    if threads is not None:
+        return _checks.whole("threads", threads)
+    return 1 if in_worker.get() else numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+
+
+def calls(n_steps: int, n_paths: int) -> Iterator[tuple[int, int]]:
+    """Cut the steps of a group of paths into ranges that begin at multiples of TILE."""
+    length = max(CALL_SIZE // (n_paths * TILE), 1) * TILE
+    return ((begin, min(begin + length, n_steps)) for begin in range(0, n_steps, length))
+
+
+def run_groups(
+    advance: Callable[[range], Iterator[int]],
+    groups: Sequence[range],
+    total: int,
+    threads: int,
+    progress: bool,
+) -> None:
+    """Exhaust `advance(group)` for each group. It yields the path-steps that each call did."""
+    waiting, lock, stop = iter(groups), threading.Lock(), threading.Event()
+    done = 0
+
+    def work(after_call: Callable[[], None]) -> None:
+        nonlocal done
+        for group in waiting:
+            for amount in advance(group):
+                with lock:
+                    done += amount
+                if stop.is_set():
+                    return
+                after_call()
+
+    with progress_bar("simulate", progress) as report:
+        threads = min(threads, len(groups), 1 + 8 * total // CALL_SIZE)
+        if threads <= 1:
+            work(lambda: report(done / total))
+            return
+        pool = ThreadPoolExecutor(threads)
+        try:
+            running = {pool.submit(work, lambda: None) for _ in range(threads)}
+            while running:
+                finished, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                report(done / total)
+        finally:
+            stop.set()
+            pool.shutdown(wait=False)  # A thread that is still compiling must not hold up Ctrl-C.

@@ -1,0 +1,189 @@
+"""The paper's measures of a run: overlap g(τ), period mean of c, and variation Δc."""
+
+import warnings
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import AccuracyWarning, FloatArray
+from .integrator.ensemble import Ensemble, standard_error
+from .model import Light
+
+if TYPE_CHECKING:
+    from .fokker_planck.density import Density
+
+_FEWEST_SAVES_A_PERIOD = 8
+_OVERLAP_TOLERANCE = 0.005
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A measured value and its standard error: NaN from one path, 0 from a density."""
+
+    value: float
+    stderr: float
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __format__(self, spec: str) -> str:
+        return f"{self.value:{spec or '.4g'}} ± {self.stderr:{spec or '.2g'}}"
+
+    def __repr__(self) -> str:
+        return f"Estimate({self})"
+
+
+def _sorted(run: "Ensemble | Density", sign: bool = False) -> tuple[FloatArray, FloatArray]:
+    """Distinct finite times in order, and c or its sign there, shape (samples, times)."""
+    if isinstance(run, Ensemble):
+        samples = np.sign(run.c) if sign else run.c
+    elif hasattr(run, "mean_sign"):
+        samples = (run.mean_sign if sign else run.mean_c)[None]
+    else:
+        raise TypeError(f"run must come from simulate() or density(), not be a {type(run)}.")
+    t, index = np.unique(run.t, return_index=True)
+    if not np.isfinite(t[0]):
+        raise ValueError("times holds only infinity, but this measure needs finite times.")
+    return t[np.isfinite(t)], samples[:, index[np.isfinite(t)]]
+
+
+def _estimate(run: "Ensemble | Density", samples: FloatArray) -> Estimate:
+    stderr = standard_error(samples) if isinstance(run, Ensemble) else 0.0
+    return Estimate(float(samples.mean()), float(stderr))
+
+
+def _end(run: "Ensemble | Density", t: FloatArray) -> float:
+    return run.t_end if isinstance(run, Ensemble) else float(t[-1])
+
+
+def _step(run: "Ensemble | Density") -> float:
+    return run.dt if isinstance(run, Ensemble) else 0.0
+
+
+def _weights(t: FloatArray, cuts: FloatArray, factor: ArrayLike) -> FloatArray:
+    """Weights of the samples at `t` that integrate their polygon times a step function.
+
+    The step function is `factor` between successive `cuts`, which include every t among them.
+    """
+    middle, area = (cuts[1:] + cuts[:-1]) / 2, np.diff(cuts) * factor
+    left = np.clip(np.searchsorted(t, middle) - 1, 0, len(t) - 2)
+    right_part = (middle - t[left]) / (t[left + 1] - t[left])
+    index = np.concatenate([left, left + 1])
+    return np.bincount(index, np.concatenate([area * (1 - right_part), area * right_part]), len(t))
+
+
+def _covers(t: FloatArray, begin: float, end: float, spacing: float, step: float) -> bool:
+    """Whether the saved times span [begin, end] in gaps of `spacing`, give or take a step."""
+    slack = step / 2 + 1e-9 * end
+    gaps = np.diff(t)[(t[1:] > begin + slack) & (t[:-1] < end - slack)]
+    spanned = len(t) > 1 and t[0] <= begin + slack and t[-1] >= end - slack
+    return bool(spanned and np.all(gaps <= spacing + 2 * slack))
+
+
+def overlap(run: "Ensemble | Density", tau: float = 0.0) -> Estimate:
+    """The overlap g(τ): the time mean of sign c(t) times the best choice c_r(t - τ).
+
+    The light's switches are integrated exactly, and sign c as a polygon through the saved
+    times. These must run from 0 to the end. It warns if the paths answer a switch so fast
+    that the polygon could be off by more than 0.005.
+
+    Parameters
+    ----------
+    run : Ensemble or Density
+        Under periodic light.
+    tau : float
+        The delay.
+    """
+    t, signs = _sorted(run, sign=True)
+    tau, light, end = _checks.number("tau", tau), run.model.light, _end(run, t)
+    if light.is_constant:
+        raise ValueError("g(τ) needs light that changes: under constant light c_r never switches.")
+    if end == 0:
+        raise ValueError("g(τ) is a mean over time, and t_end=0 leaves none.")
+    spacing = min(light.period, end) / (2 * _FEWEST_SAVES_A_PERIOD)
+    if not _covers(t, 0, end, spacing, _step(run)):
+        raise ValueError(
+            "g(τ) needs the whole run saved, many times a period. "
+            f"Pass times=np.linspace(0, {end:g}, {int(128 * max(end / light.period, 1)) + 1})."
+        )
+
+    def switches(delay: float) -> FloatArray:
+        cycles = np.arange(-2, end / light.period + 1)[:, None]
+        every = ((cycles + light.edges[1:]) * light.period + delay % light.period).ravel()
+        return every[(every >= 0) & (every < end)]
+
+    cuts = np.union1d(np.append(t, [0, end]), switches(tau))
+    best = light.c_r((cuts[1:] + cuts[:-1]) / 2 - tau)
+
+    # A full flip within the gap after a switch costs up to that gap; a resolved one, far less.
+    gap = np.clip(np.searchsorted(t, switches(0) + _step(run)) - 1, 0, len(t) - 2)
+    flipped = np.abs(np.diff(signs.mean(axis=0)))[gap] / 2
+    doubt = np.sum(flipped**2 * (np.diff(t)[gap] - _step(run))) / end
+    if doubt > _OVERLAP_TOLERANCE:
+        warnings.warn(
+            f"The paths switch faster than the saved times resolve, so g may be off by {doubt:.1g}."
+            f" Pass times=np.linspace(0, {end:g}, {4 * len(t)}).",
+            AccuracyWarning,
+            stacklevel=2,
+        )
+    return _estimate(run, signs @ _weights(t, cuts, best) / end)
+
+
+def period_times(light: Light, ends: ArrayLike) -> FloatArray:
+    """The times to save so that `period_mean` can be taken at each of `ends`."""
+    _checks.instance("light", light, Light)
+    ends = np.atleast_1d(_checks.non_negative("ends", ends))
+    if light.is_constant:
+        return np.unique(ends)
+    return np.unique(np.maximum(ends[:, None] - np.linspace(0, light.period, 33), 0))
+
+
+def _period_means(run: "Ensemble | Density", end: float | None, part: float = 1.0) -> FloatArray:
+    """Each sample's mean of c over the period that ends at `part` of `end`."""
+    t, c = _sorted(run)
+    light, step, last = run.model.light, _step(run), _end(run, t)
+    end = part * (last if end is None else _checks.number("t", end, 0, last * (1 + 1e-12)))
+    remedy = f"Include period_times(light, [{end:g}]) in times."
+    if light.is_constant:
+        nearest = np.argmin(np.abs(t - end))
+        if abs(t[nearest] - end) <= step / 2 + 1e-9 * end:
+            return c[:, nearest]
+        after = np.searchsorted(t, end)
+        if not 0 < after < len(t) or t[after] - t[after - 1] > 0.02 * end:
+            raise ValueError(f"No state was saved near t={end:g}. {remedy}")
+        weight = (end - t[after - 1]) / (t[after] - t[after - 1])
+        return (1 - weight) * c[:, after - 1] + weight * c[:, after]
+    begin = end - light.period
+    if begin < -1e-9 * end:
+        raise ValueError(f"t={end:g} is less than one period, {light.period:g}: raise t_end.")
+    if not _covers(t, begin, end, light.period / _FEWEST_SAVES_A_PERIOD, step):
+        raise ValueError(f"The period that ends at t={end:g} was not saved finely enough. {remedy}")
+    cuts = np.union1d(t[(t > begin) & (t < end)], [begin, end])
+    return c @ _weights(t, cuts, 1.0) / light.period
+
+
+def period_mean(run: "Ensemble | Density", t: float | None = None) -> Estimate:
+    """The mean of c over the paths and over the period that ends at `t` (default: the end).
+
+    Under constant light there is no period, and this is mean c at `t`.
+    `period_times` gives the times to save.
+    """
+    return _estimate(run, _period_means(run, t))
+
+
+def variation(run: "Ensemble | Density", delta: float = 0.6) -> Estimate:
+    """Δc = (c_end - c̄(δ t_end)) / c_end: the part of its final value that mean c gained late.
+
+    c̄ is the period mean, and c_end is c̄(t_end). The standard error allows for both coming
+    from the same paths. Save `period_times(light, [delta * t_end, t_end])`.
+    """
+    if not 0 < (delta := _checks.number("delta", delta)) < 1:
+        raise ValueError(f"delta={delta:g} must lie between 0 and 1.")
+    early, late = _period_means(run, None, delta), _period_means(run, None)
+    if abs(c_end := late.mean()) < 1e-12:
+        raise ValueError("Δc is relative to c_end, which is 0 for this run.")
+    ratio = early.mean() / c_end
+    return _estimate(run, 1 - ratio - (early - ratio * late) / c_end)
