@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 from ._runtime import source_digest
 
@@ -14,12 +15,12 @@ _EXACT_ORDER = {"contract", "nnan", "nsz"}
 _DIGEST = source_digest("_jit.py", "model.py", "integrator/*.py", "fokker_planck/*.py")[:10]
 
 
-def jit(function: Function, fastmath: set[str] = _EXACT_ORDER) -> Function:
+def jit(function: Function, **changes: Any) -> Function:
     """Compile on first use. The compiled function releases the GIL."""
     # Numba only watches a function's own file, but a kernel inlines code from others.
     # The cache's file name comes from __qualname__, so a digest there covers them all.
     function.__qualname__ += f"_{_DIGEST}"
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": _EXACT_ORDER} | changes
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder can be written.
@@ -28,4 +29,13 @@ def jit(function: Function, fastmath: set[str] = _EXACT_ORDER) -> Function:
 
 def jit_sums(function: Function) -> Function:
     """As `jit`, but sums may be reordered, which vectorises them, and NaN propagates."""
-    return jit(function, {"contract", "reassoc"})
+    return jit(function, fastmath={"contract", "reassoc"})
+
+
+def inline(function: Function) -> Function:
+    """A part of a kernel, which only compiled code calls and which allocates nothing.
+
+    It counts no references to its arrays: that would cost more than a step of the model.
+    """
+    options = {"error_model": "numpy", "fastmath": _EXACT_ORDER, "_nrt": False}
+    return cast(Function, register_jitable(forceinline=True, **options)(function))

@@ -17,7 +17,7 @@ def force_fraction(own: Any, total: Any, epsilon: float) -> tuple[Any, Any]:
 
     They are kept apart so that the kernel can serve both paths with one division.
     """
-    return own * own, epsilon * total * total + own * own
+    return own * own, epsilon * (total * total) + own * own
 
 
 def force(share: ArrayLike, epsilon: float = 0.2) -> FloatArray:

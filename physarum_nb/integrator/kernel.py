@@ -1,6 +1,6 @@
 """The Euler-Maruyama step, compiled: for blocks of paths, and for paths on their own.
 
-Both kernels take the steps from `begin` to `end` and leave their state in the arrays given,
+Both kernels take the steps of one `Call` and leave their state in the arrays given,
 so a run can be cut into calls at any multiple of TILE without changing a bit.
 """
 
@@ -8,16 +8,16 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy import uint64
 
 from .._checks import FloatArray
-from .._jit import jit
+from .._jit import inline, jit
 from ..model import Model, force_fraction
-from .normal import BLOCK, ROWS, TILE, box_muller, draw_block, draw_path, workspace
-from .schedule import Schedule
+from .normal import BLOCK, ROWS, TILE, draw_block, draw_path
+from .schedule import Call, Schedule
+from .ziggurat import decode
 
-register_jitable(force_fraction)
+inline(force_fraction)
 
 # The wall stands here and is reported as 0. Two closed paths then have equal shares instead
 # of 0/0, and a path that dies without noise never sinks into slow, denormal numbers.
@@ -25,118 +25,119 @@ FLOOR = 1e-60
 
 
 class Physics(NamedTuple):
-    """A model, as compiled code can read it."""
+    """A model on a time grid, as compiled code can read it."""
 
-    alpha: float
     epsilon: float
     mirror: bool
+    noisy: bool
+    periodic: bool
     period: float
-    damping: FloatArray  # (2,): the period mean.
-    edges: FloatArray  # (pieces + 1,)
-    excess: FloatArray  # (pieces, 2): Φ less its mean.
-    dose: FloatArray  # (pieces, 2): the integral of the excess up to each piece, in periods.
+    # For a whole step and for the last: the force's factor, the part of D_1 and of D_2 that
+    # the mean damping leaves, and the size of the noise.
+    whole: tuple[float, ...]
+    last: tuple[float, ...]
+    # A row for each piece of the light: its start and end, in periods; Φ less its mean;
+    # and the integral of that excess up to the start.
+    pieces: FloatArray
 
 
-def describe(model: Model, mirror: bool) -> Physics:
+def describe(model: Model, schedule: Schedule, mirror: bool) -> Physics:
     """Tabulate the model for the kernels."""
-    light = (model.secular() if model.light.is_constant else model).light
-    excess = light.phi - light.mean
+    light = model.light
+    excess = (light.phi - light.mean) * (0 if light.is_constant else light.period)
     doses = np.diff(light.edges)[:, None] * excess
-    tables = model.damping, light.edges.copy(), excess, np.cumsum(doses, axis=0) - doses
-    return Physics(model.alpha, model.epsilon, mirror, light.period, *tables)
+    pieces = np.column_stack([light.edges[:-1], light.edges[1:], excess, doses.cumsum(0) - doses])
+
+    def factors(dt: float) -> tuple[float, ...]:
+        keep = (1 - model.damping * dt).tolist()
+        return ((1 + model.epsilon) * dt, *keep, model.alpha * math.sqrt(dt))
+
+    flags = mirror, model.alpha > 0, not light.is_constant
+    steps = factors(schedule.dt), factors(schedule.last_dt)
+    return Physics(model.epsilon, *flags, light.period, *steps, pieces)
 
 
-@jit
-def _tabulate(physics: Physics, schedule: Schedule, step: int, count: int, table: Any) -> None:
-    """For `count` steps, the force's factor and the part of each D that damping leaves.
+@inline
+def _dose(pieces: Any, cycles: float, piece: int) -> tuple[float, float, int]:
+    """The integral of the excess light up to a time; the search for its piece starts at `piece`."""
+    phase = cycles - np.floor(cycles)
+    row = uint64(0 if phase < pieces[uint64(piece), 0] else piece)
+    while phase >= pieces[row, 1]:
+        row += uint64(1)
+    into = phase - pieces[row, 0]
+    return pieces[row, 4] + pieces[row, 2] * into, pieces[row, 5] + pieces[row, 3] * into, int(row)
+
+
+@inline
+def _factors(physics: Physics, schedule: Schedule, step: int, dose: Any) -> tuple[Any, Any]:
+    """The factors of the step that ends at `step`, and the new dose.
 
     Damping is the mean over the step: a pulse of 3.14 steps must not round to 3.
     """
-    edges, excess, dose, period = physics.edges, physics.excess, physics.dose, physics.period
-    gamma_1, gamma_2 = physics.damping[0], physics.damping[1]
-    for k in range(count):
-        dt = schedule.last_dt if step + k + 1 == schedule.n_steps else schedule.dt
-        table[0, k] = (1 + physics.epsilon) * dt
-        table[1, k], table[2, k] = 1 - gamma_1 * dt, 1 - gamma_2 * dt
-    if len(excess) == 1:
-        return
-    piece, before_1, before_2, frequency = 0, 0.0, 0.0, 1 / period
-    for k in range(-1, count):
-        t = schedule.t_end if step + k + 1 == schedule.n_steps else (step + k + 1) * schedule.dt
-        phase = t * frequency - np.floor(t * frequency)
-        if phase < edges[piece]:
-            piece = 0
-        while phase >= edges[piece + 1]:
-            piece += 1
-        after_1 = dose[piece, 0] + excess[piece, 0] * (phase - edges[piece])
-        after_2 = dose[piece, 1] + excess[piece, 1] * (phase - edges[piece])
-        if k >= 0:
-            table[1, k] -= (after_1 - before_1) * period
-            table[2, k] -= (after_2 - before_2) * period
-        before_1, before_2 = after_1, after_2
+    is_last = step == schedule.n_steps
+    gain, keep_1, keep_2, kick = physics.last if is_last else physics.whole
+    if physics.periodic:
+        t, before = schedule.t_end if is_last else step * schedule.dt, dose
+        dose = _dose(physics.pieces, t * (1 / physics.period), before[2])
+        keep_1, keep_2 = keep_1 - (dose[0] - before[0]), keep_2 - (dose[1] - before[1])
+    return (gain, keep_1, keep_2, np.float32(kick)), dose
 
 
-@jit
-def _step(
-    d1: float, d2: float, kick_1: float, kick_2: float, factors: Any, epsilon: float, mirror: bool
+@inline
+def euler_step(
+    d1: float, d2: float, z1: float, z2: float, factors: Any, epsilon: float, mirror: bool
 ) -> tuple[float, float]:
-    gain, keep_1, keep_2 = factors
+    """One step, given two standard normals. The two forces share one division."""
+    gain, keep_1, keep_2, kick = factors
     above_1, below_1 = force_fraction(d1, d1 + d2, epsilon)
     above_2, below_2 = force_fraction(d2, d1 + d2, epsilon)
     common = gain / (below_1 * below_2)
-    d1 = above_1 * below_2 * common + (keep_1 * d1 + kick_1)
-    d2 = above_2 * below_1 * common + (keep_2 * d2 + kick_2)
+    d1 = above_1 * below_2 * common + (keep_1 * d1 + kick * z1)
+    d2 = above_2 * below_1 * common + (keep_2 * d2 + kick * z2)
     if mirror:
         d1, d2 = abs(d1), abs(d2)
     return max(d1, FLOOR), max(d2, FLOOR)
 
 
-@jit
-def shorten_last_step(schedule: Schedule, step: int, width: int, z: Any) -> None:
-    """If this tile, `width` paths wide, holds the last step, scale its noise to its length."""
-    first = (schedule.n_steps - 1 - step) * width
-    for i in range(first, min(first + width, TILE)):
-        z[i] *= math.sqrt(schedule.last_dt / schedule.dt)
-        z[TILE + i] *= math.sqrt(schedule.last_dt / schedule.dt)
-
-
-@jit
+@inline
 def _reported(value: float) -> float:
     return value if value > FLOOR else 0.0
 
 
-@jit
-def step_block(d: Any, z: Any, row: int, factors: Any, epsilon: float, mirror: bool) -> None:
-    """One step of a block, whose D_1 and D_2 lie one after the other in `d`."""
+@inline
+def _step_block(d: Any, words: Any, row: int, factors: Any, epsilon: float, mirror: bool) -> None:
+    """D_1 and D_2 lie one after the other in `d`. Unsigned indices let this vectorise."""
     for i in range(BLOCK):
-        j = row * BLOCK + i
-        d[i], d[BLOCK + i] = _step(
-            d[i], d[BLOCK + i], z[uint64(j)], z[uint64(TILE + j)], factors, epsilon, mirror
-        )
+        z1 = decode(words[uint64(2 * row * BLOCK + i)])
+        z2 = decode(words[uint64((2 * row + 1) * BLOCK + i)])
+        d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, epsilon, mirror)
 
 
 @jit
 def advance_blocks(
-    physics: Physics, schedule: Schedule, begin: int, end: int, states: Any, D: Any, out: Any
+    physics: Physics, schedule: Schedule, call: Call, states: Any, D: Any, out: Any
 ) -> None:
     """Advance the paths D, shape (paths, 2), a block at a time."""
-    radii, angles, z = workspace()
-    table, d = np.empty((3, ROWS)), np.ones(2 * BLOCK)
+    words, d = np.zeros(2 * TILE, np.int32), np.ones(2 * BLOCK)
+    state = np.empty(states.shape[1], np.uint64)  # Numba aligns its arrays for vectors.
     saves, slots, epsilon, mirror = schedule.saves, schedule.slots, physics.epsilon, physics.mirror
     for first in range(0, len(D), BLOCK):
-        width, state = min(BLOCK, len(D) - first), states[first // BLOCK]
+        width = min(BLOCK, len(D) - first)
+        for i in range(len(state)):
+            state[i] = states[first // BLOCK, i]
         for i in range(width):
             d[i], d[BLOCK + i] = max(D[first + i, 0], FLOOR), max(D[first + i, 1], FLOOR)
-        save = np.searchsorted(saves[:-1], begin + 1)
+        begin, end, save = call
+        dose = _factors(physics, schedule, begin, (0.0, 0.0, 0))[1]
         for step in range(begin, end, ROWS):
-            count = min(ROWS, end - step)
-            if physics.alpha > 0:
-                draw_block(state, step, radii, angles)
-                box_muller(radii, angles, physics.alpha * math.sqrt(schedule.dt), z)
-                shorten_last_step(schedule, step, BLOCK, z)
-            _tabulate(physics, schedule, step, count, table)
-            for k in range(count):
-                step_block(d, z, k, (table[0, k], table[1, k], table[2, k]), epsilon, mirror)
+            if physics.noisy:
+                draw_block(state, step, words)
+            for k in range(min(ROWS, end - step)):
+                factors, dose = _factors(physics, schedule, step + k + 1, dose)
+                if mirror:  # As a constant, so that the test stays out of the inner loop.
+                    _step_block(d, words, k, factors, epsilon, True)
+                else:
+                    _step_block(d, words, k, factors, epsilon, False)
                 while saves[save] == step + k + 1:
                     for i in range(width):
                         out[first + i, slots[save], 0] = _reported(d[i])
@@ -144,35 +145,27 @@ def advance_blocks(
                     save += 1
         for i in range(width):
             D[first + i, 0], D[first + i, 1] = d[i], d[BLOCK + i]
+        for i in range(len(state)):
+            states[first // BLOCK, i] = state[i]
 
 
 @jit
 def advance_path(
-    physics: Physics,
-    schedule: Schedule,
-    path: int,
-    begin: int,
-    end: int,
-    state: Any,
-    D: Any,
-    out: Any,
+    physics: Physics, schedule: Schedule, call: Call, path: int, state: Any, D: Any, out: Any
 ) -> None:
-    """Advance one path, whose state stays in registers while its noise is drawn in vectors."""
-    radii, angles, z = workspace()
-    table = np.empty((3, TILE))
+    """Advance one path, keeping its state in registers."""
+    words = np.zeros(2 * TILE, np.int32)
     saves, slots, epsilon, mirror = schedule.saves, schedule.slots, physics.epsilon, physics.mirror
     d1, d2 = max(D[0], FLOOR), max(D[1], FLOOR)
-    save = np.searchsorted(saves[:-1], begin + 1)
+    begin, end, save = call
+    dose = _factors(physics, schedule, begin, (0.0, 0.0, 0))[1]
     for step in range(begin, end, TILE):
-        count = min(TILE, end - step)
-        if physics.alpha > 0:
-            draw_path(state, path, step, radii, angles)
-            box_muller(radii, angles, physics.alpha * math.sqrt(schedule.dt), z)
-            shorten_last_step(schedule, step, 1, z)
-        _tabulate(physics, schedule, step, count, table)
-        for k in range(count):
-            factors = table[0, k], table[1, k], table[2, k]
-            d1, d2 = _step(d1, d2, z[k], z[TILE + k], factors, epsilon, mirror)
+        if physics.noisy:
+            draw_path(state, path, step, words)
+        for k in range(min(TILE, end - step)):
+            factors, dose = _factors(physics, schedule, step + k + 1, dose)
+            z1, z2 = decode(words[2 * k]), decode(words[2 * k + 1])
+            d1, d2 = euler_step(d1, d2, z1, z2, factors, epsilon, mirror)
             while saves[save] == step + k + 1:
                 out[slots[save], 0], out[slots[save], 1] = _reported(d1), _reported(d2)
                 save += 1

@@ -10,33 +10,33 @@ from .. import _checks
 from .._checks import FloatArray
 from .._jit import jit
 from .ensemble import ReducedEnsemble
-from .normal import TILE, box_muller, draw_path, path_states, workspace
+from .normal import TILE, draw_path, path_states
 from .run import FEWER_SAVES
-from .schedule import Schedule
-from .threads import calls, run_groups, thread_count
+from .schedule import Call, Schedule
+from .threads import run_groups, thread_count
+from .ziggurat import decode
 
 _TABLE_POINTS = 8193
 
 
 @jit
 def _advance(
-    table: Any, schedule: Schedule, path: int, begin: int, end: int, state: Any, c: float, out: Any
+    table: Any, schedule: Schedule, call: Call, path: int, state: Any, c: float, out: Any
 ) -> float:
     """`table` has the columns c, μ and σ, at equal spacing in c."""
-    radii, angles, z = workspace()
+    words = np.empty(2 * TILE, np.int32)
     low, high, saves = table[0, 0], table[-1, 0], schedule.saves
     scale = (len(table) - 1) / (high - low)
-    save = np.searchsorted(saves[:-1], begin + 1)
+    begin, end, save = call
     for step in range(begin, end, TILE):
-        draw_path(state, path, step, radii, angles)
-        box_muller(radii, angles, 1.0, z)
+        draw_path(state, path, step, words)
         for k in range(min(TILE, end - step)):
             dt = schedule.last_dt if step + k + 1 == schedule.n_steps else schedule.dt
             i = min(int((c - low) * scale), len(table) - 2)
             part = (c - low) * scale - i
             mu = table[i, 1] + part * (table[i + 1, 1] - table[i, 1])
             sigma = table[i, 2] + part * (table[i + 1, 2] - table[i, 2])
-            c += mu * dt + sigma * math.sqrt(dt) * z[k]
+            c += mu * dt + sigma * math.sqrt(dt) * decode(words[2 * k])
             if not low <= c <= high:  # Fold back, however far it went.
                 c = max(high - abs((c - low) % (2 * (high - low)) - (high - low)), low)
             while saves[save] == step + k + 1:
@@ -59,9 +59,9 @@ def simulate_line(
     def advance(group: range) -> Iterator[int]:
         for path, state in zip(group, path_states(seed, group.start, len(group)), strict=True):
             c = start
-            for begin, end in calls(schedule.n_steps, 2):
-                c = _advance(table, schedule, path, begin, end, state, c, out[path])
-                yield end - begin
+            for call in schedule.calls(2):
+                c = _advance(table, schedule, call, path, state, c, out[path])
+                yield call[1] - call[0]
 
     size = min(max(n_paths // 16, 1), 1024)
     groups = [range(first, min(first + size, n_paths)) for first in range(0, n_paths, size)]

@@ -13,8 +13,8 @@ from ..model import Model
 from . import kernel, normal
 from .ensemble import Ensemble
 from .normal import BLOCK, ROWS
-from .schedule import plan
-from .threads import CALL_SIZE, calls, run_groups, thread_count
+from .schedule import CALL_SIZE, plan
+from .threads import run_groups, thread_count
 
 FEWER_SAVES = "Save fewer times (the argument times), or run fewer paths (n_paths)."
 _CHEAPER_ALONE = 12  # Up to so many paths cost less one by one than as a padded block.
@@ -116,21 +116,19 @@ def simulate(
     out = _checks.allocate((n_paths, len(schedule.slots), 2), FEWER_SAVES)
     starts = np.broadcast_to(start, (n_paths, 2))
     out[:, schedule.slots[schedule.saves[:-1] == 0]] = starts[:, None]
-    physics = kernel.describe(model, boundary == "mirror")
+    physics = kernel.describe(model, schedule, boundary == "mirror")
 
     def advance(group: range) -> Iterator[int]:
         first, alone = group.start, len(group) == 1
         D, saved = starts[first : group.stop].copy(), out[first : group.stop]
-        if alone:
-            states = normal.path_states(seed, first, 1)
-        else:
-            states = normal.block_states(seed, first, -(-len(group) // BLOCK))
-        for begin, end in calls(schedule.n_steps, len(group)):
+        make_states = normal.path_states if alone else normal.block_states
+        states = make_states(seed, first, -(-len(group) // BLOCK))
+        for call in schedule.calls(len(group)):
             if alone:
-                kernel.advance_path(physics, schedule, first, begin, end, states[0], D[0], saved[0])
+                kernel.advance_path(physics, schedule, call, first, states[0], D[0], saved[0])
             else:
-                kernel.advance_blocks(physics, schedule, begin, end, states, D, saved)
-            yield len(group) * (end - begin)
+                kernel.advance_blocks(physics, schedule, call, states, D, saved)
+            yield len(group) * (call[1] - call[0])
 
     groups, total = _groups(n_paths, schedule.n_steps), n_paths * schedule.n_steps
     run_groups(advance, groups, total, thread_count(threads), progress)
@@ -147,5 +145,5 @@ def noise(seed: int, n_paths: int, n_steps: int) -> FloatArray:
     seed = _checks.whole("seed", seed, low=0)
     shape = _checks.whole("n_paths", n_paths), _checks.whole("n_steps", n_steps), 2
     out = _checks.allocate(shape, "Ask for fewer paths or steps.")
-    normal.fill_noise(normal.path_states(seed, 0, shape[0]), out)
+    normal.fill_noise(normal.path_states(seed, 0, shape[0]), out.reshape(shape[0], -1))
     return out

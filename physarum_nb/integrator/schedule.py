@@ -1,6 +1,7 @@
 """The time grid of a run: how many steps, how long the last is, and which are saved."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,9 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import FloatArray
+from .normal import TILE
 
 MAX_STEPS = 1e13
+CALL_SIZE = 2**22  #: Path-steps in one compiled call: some hundredths of a second.
 _DEFAULT_SAVES = 501
+
+#: The first step of a compiled call, the step after its last, and the next entry of `saves`.
+Call = tuple[int, int, int]
 
 
 class Schedule(NamedTuple):
@@ -28,6 +34,13 @@ class Schedule(NamedTuple):
         steps, t = self.saves[:-1], np.empty(len(self.slots))
         t[self.slots] = np.where(steps == self.n_steps, self.t_end, steps * self.dt)
         return t
+
+    def calls(self, n_paths: int) -> Iterator[Call]:
+        """Cut the run of a group of paths into short calls that begin at multiples of TILE."""
+        length = max(CALL_SIZE // (n_paths * TILE), 1) * TILE
+        for begin in range(0, self.n_steps, length):
+            save = int(np.searchsorted(self.saves[:-1], begin + 1))
+            yield begin, min(begin + length, self.n_steps), save
 
 
 def plan(t_end: float, dt: float, times: ArrayLike | None) -> Schedule:
@@ -49,5 +62,5 @@ def plan(t_end: float, dt: float, times: ArrayLike | None) -> Schedule:
     if times is None:
         steps = np.unique(steps)
     slots = np.argsort(steps, kind="stable")
-    last_dt = t_end - (n_steps - 1) * dt
+    last_dt = t_end - max(n_steps - 1, 0) * dt
     return Schedule(t_end, dt, last_dt, n_steps, np.append(steps[slots], -1), slots)

@@ -12,9 +12,7 @@ import numba
 
 from .. import _checks
 from .._runtime import in_worker, progress_bar
-from .normal import TILE
-
-CALL_SIZE = 2**22  #: Path-steps in one compiled call: some hundredths of a second.
+from .schedule import CALL_SIZE
 
 
 def thread_count(threads: int | None) -> int:
@@ -22,12 +20,6 @@ def thread_count(threads: int | None) -> int:
     if threads is not None:
         return _checks.whole("threads", threads)
     return 1 if in_worker.get() else numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-
-
-def calls(n_steps: int, n_paths: int) -> Iterator[tuple[int, int]]:
-    """Cut the steps of a group of paths into ranges that begin at multiples of TILE."""
-    length = max(CALL_SIZE // (n_paths * TILE), 1) * TILE
-    return ((begin, min(begin + length, n_steps)) for begin in range(0, n_steps, length))
 
 
 def run_groups(
