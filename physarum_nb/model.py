@@ -12,19 +12,19 @@ from . import _checks
 from ._checks import FloatArray
 
 
-def force_fraction(own: Any, total: Any, epsilon: float) -> tuple[Any, Any]:
-    """Numerator and denominator of f(own / total) / (1 + ε).
+def force_fraction(own: Any, total: Any, sharpness: float) -> tuple[Any, Any]:
+    """Numerator and denominator of f(own / total) / (1 + sharpness), with sharpness = 1/ε.
 
     They are kept apart so that the kernel can serve both paths with one division.
     """
-    return own * own, epsilon * (total * total) + own * own
+    return own * own, total * total + sharpness * (own * own)
 
 
 def force(share: ArrayLike, epsilon: float = 0.2) -> FloatArray:
     """Growth of a path that carries `share` of the flow: (1 + ε) x² / (ε + x²)."""
-    epsilon = _checks.positive("epsilon", epsilon)
-    above, below = force_fraction(np.asarray(share, dtype=float), 1.0, epsilon)
-    return (1 + epsilon) * above / below
+    sharpness = 1 / _checks.positive("epsilon", epsilon)
+    above, below = force_fraction(np.asarray(share, dtype=float), 1.0, sharpness)
+    return (1 + sharpness) * above / below
 
 
 def risk(D: ArrayLike) -> FloatArray:

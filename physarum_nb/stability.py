@@ -55,8 +55,8 @@ def jacobian(model: Model, D: ArrayLike) -> FloatArray:
     D = _checks.conductivities("D", D, single=True)
     if not (total := D.sum()):
         raise ValueError("D=(0, 0) has no Jacobian: the shares jump there.")
-    share, epsilon = D / total, model.epsilon
-    slope = 2 * epsilon * (1 + epsilon) * share / force_fraction(share, 1.0, epsilon)[1] ** 2
+    share, sharpness = D / total, 1 / model.epsilon
+    slope = 2 * (1 + sharpness) * share / force_fraction(share, 1.0, sharpness)[1] ** 2
     return slope[:, None] * (np.eye(2) - share[:, None]) / total - np.diag(model.damping)
 
 

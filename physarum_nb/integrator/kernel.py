@@ -27,7 +27,7 @@ FLOOR = 1e-60
 class Physics(NamedTuple):
     """A model on a time grid, as compiled code can read it."""
 
-    epsilon: float
+    sharpness: float
     mirror: bool
     noisy: bool
     periodic: bool
@@ -43,18 +43,18 @@ class Physics(NamedTuple):
 
 def describe(model: Model, schedule: Schedule, mirror: bool) -> Physics:
     """Tabulate the model for the kernels."""
-    light = model.light
+    light, sharpness = model.light, 1 / model.epsilon
     excess = (light.phi - light.mean) * (0 if light.is_constant else light.period)
     doses = np.diff(light.edges)[:, None] * excess
     pieces = np.column_stack([light.edges[:-1], light.edges[1:], excess, doses.cumsum(0) - doses])
 
     def factors(dt: float) -> tuple[float, ...]:
         keep = (1 - model.damping * dt).tolist()
-        return ((1 + model.epsilon) * dt, *keep, model.alpha * math.sqrt(dt))
+        return ((1 + sharpness) * dt, *keep, model.alpha * math.sqrt(dt))
 
     flags = mirror, model.alpha > 0, not light.is_constant
     steps = factors(schedule.dt), factors(schedule.last_dt)
-    return Physics(model.epsilon, *flags, light.period, *steps, pieces)
+    return Physics(sharpness, *flags, light.period, *steps, pieces)
 
 
 @inline
@@ -85,15 +85,15 @@ def _factors(physics: Physics, schedule: Schedule, step: int, dose: Any) -> tupl
 
 @inline
 def euler_step(
-    d1: float, d2: float, z1: float, z2: float, factors: Any, epsilon: float, mirror: bool
+    d1: float, d2: float, z1: float, z2: float, factors: Any, sharpness: float, mirror: bool
 ) -> tuple[float, float]:
-    """One step, given two standard normals. The two forces share one division."""
-    gain, keep_1, keep_2, kick = factors
-    above_1, below_1 = force_fraction(d1, d1 + d2, epsilon)
-    above_2, below_2 = force_fraction(d2, d1 + d2, epsilon)
+    """One step, given its two kicks. The two forces share one division."""
+    gain, keep_1, keep_2, _ = factors
+    above_1, below_1 = force_fraction(d1, d1 + d2, sharpness)
+    above_2, below_2 = force_fraction(d2, d1 + d2, sharpness)
     common = gain / (below_1 * below_2)
-    d1 = above_1 * below_2 * common + (keep_1 * d1 + kick * z1)
-    d2 = above_2 * below_1 * common + (keep_2 * d2 + kick * z2)
+    d1 = above_1 * below_2 * common + (keep_1 * d1 + z1)
+    d2 = above_2 * below_1 * common + (keep_2 * d2 + z2)
     if mirror:
         d1, d2 = abs(d1), abs(d2)
     return max(d1, FLOOR), max(d2, FLOOR)
@@ -105,12 +105,12 @@ def _reported(value: float) -> float:
 
 
 @inline
-def _step_block(d: Any, words: Any, row: int, factors: Any, epsilon: float, mirror: bool) -> None:
+def _step_block(d: Any, words: Any, row: int, factors: Any, sharpness: float, mirror: bool) -> None:
     """D_1 and D_2 lie one after the other in `d`. Unsigned indices let this vectorise."""
     for i in range(BLOCK):
-        z1 = decode(words[uint64(2 * row * BLOCK + i)])
-        z2 = decode(words[uint64((2 * row + 1) * BLOCK + i)])
-        d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, epsilon, mirror)
+        z1 = decode(words[uint64(2 * row * BLOCK + i)], factors[3])
+        z2 = decode(words[uint64((2 * row + 1) * BLOCK + i)], factors[3])
+        d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, sharpness, mirror)
 
 
 @jit
@@ -120,7 +120,7 @@ def advance_blocks(
     """Advance the paths D, shape (paths, 2), a block at a time."""
     words, d = np.zeros(2 * TILE, np.int32), np.ones(2 * BLOCK)
     state = np.empty(states.shape[1], np.uint64)  # Numba aligns its arrays for vectors.
-    saves, slots, epsilon, mirror = schedule.saves, schedule.slots, physics.epsilon, physics.mirror
+    saves, slots, sharpness, mirror = schedule.saves, schedule.slots, physics.sharpness, physics.mirror
     for first in range(0, len(D), BLOCK):
         width = min(BLOCK, len(D) - first)
         for i in range(len(state)):
@@ -135,9 +135,9 @@ def advance_blocks(
             for k in range(min(ROWS, end - step)):
                 factors, dose = _factors(physics, schedule, step + k + 1, dose)
                 if mirror:  # As a constant, so that the test stays out of the inner loop.
-                    _step_block(d, words, k, factors, epsilon, True)
+                    _step_block(d, words, k, factors, sharpness, True)
                 else:
-                    _step_block(d, words, k, factors, epsilon, False)
+                    _step_block(d, words, k, factors, sharpness, False)
                 while saves[save] == step + k + 1:
                     for i in range(width):
                         out[first + i, slots[save], 0] = _reported(d[i])
@@ -155,7 +155,7 @@ def advance_path(
 ) -> None:
     """Advance one path, keeping its state in registers."""
     words = np.zeros(2 * TILE, np.int32)
-    saves, slots, epsilon, mirror = schedule.saves, schedule.slots, physics.epsilon, physics.mirror
+    saves, slots, sharpness, mirror = schedule.saves, schedule.slots, physics.sharpness, physics.mirror
     d1, d2 = max(D[0], FLOOR), max(D[1], FLOOR)
     begin, end, save = call
     dose = _factors(physics, schedule, begin, (0.0, 0.0, 0))[1]
@@ -164,8 +164,8 @@ def advance_path(
             draw_path(state, path, step, words)
         for k in range(min(TILE, end - step)):
             factors, dose = _factors(physics, schedule, step + k + 1, dose)
-            z1, z2 = decode(words[2 * k]), decode(words[2 * k + 1])
-            d1, d2 = euler_step(d1, d2, z1, z2, factors, epsilon, mirror)
+            z1, z2 = decode(words[2 * k], factors[3]), decode(words[2 * k + 1], factors[3])
+            d1, d2 = euler_step(d1, d2, z1, z2, factors, sharpness, mirror)
             while saves[save] == step + k + 1:
                 out[slots[save], 0], out[slots[save], 1] = _reported(d1), _reported(d2)
                 save += 1

@@ -36,7 +36,7 @@ def _advance(
             part = (c - low) * scale - i
             mu = table[i, 1] + part * (table[i + 1, 1] - table[i, 1])
             sigma = table[i, 2] + part * (table[i + 1, 2] - table[i, 2])
-            c += mu * dt + sigma * math.sqrt(dt) * decode(words[2 * k])
+            c += mu * dt + sigma * decode(words[2 * k], math.sqrt(dt))
             if not low <= c <= high:  # Fold back, however far it went.
                 c = max(high - abs((c - low) % (2 * (high - low)) - (high - low)), low)
             while saves[save] == step + k + 1:

@@ -4,7 +4,7 @@ Bits come from SFC64, one of NumPy's generators. Two neighbouring paths share on
 D_1 and one for D_2, and each takes its own half of every output. So a vector of outputs is
 already a row of words, and a path's noise depends on the seed and its own number alone.
 
-A path's third generator decides which of its words, one in a thousand, give way to a draw from
+A path's third generator decides which of its words, one in 1500, give way to a draw from
 the ziggurat's remainder, and makes that draw. It counts the words in between, so that the
 common case needs no test at all.
 """
@@ -107,13 +107,12 @@ def _replace(state: Any, width: int, lane: int, step: int) -> tuple[int, int]:
 def draw_block(state: Any, step: int, words: Any) -> None:
     """Words for ROWS steps of a block, ordered by step, then variable, then path."""
     outputs = words.view(np.uint64)
-    for row in range(0, ROWS, 8):  # Several steps at a time keep the state in registers.
-        for i in range(BLOCK):
-            a, b, c = state[i], state[BLOCK + i], state[2 * BLOCK + i]
-            for j in range(8):
-                out, a, b, c = sfc64(a, b, c, step + row + j)
-                outputs[uint64((row + j) * BLOCK + i)] = out & _KEEP
-            state[i], state[BLOCK + i], state[2 * BLOCK + i] = a, b, c
+    for i in range(BLOCK):
+        a, b, c = state[i], state[BLOCK + i], state[2 * BLOCK + i]
+        for row in range(ROWS):  # The compiler unrolls this, and vectorises the loop around it.
+            out, a, b, c = sfc64(a, b, c, step + row)
+            outputs[uint64(row * BLOCK + i)] = out & _KEEP
+        state[i], state[BLOCK + i], state[2 * BLOCK + i] = a, b, c
     for lane in range(BLOCK):
         while state[_DUE * BLOCK + lane] < uint64(2 * (step + ROWS)):
             place, word = _replace(state, BLOCK, lane, step)
@@ -144,4 +143,4 @@ def fill_noise(states: Any, out: Any) -> None:
         for first in range(0, out.shape[1], 2 * TILE):
             draw_path(states[path], path, first // 2, words)
             for i in range(min(2 * TILE, out.shape[1] - first)):
-                out[path, first + i] = decode(words[i])
+                out[path, first + i] = decode(words[i], 1)

@@ -18,7 +18,7 @@ from .._checks import FloatArray
 from .._jit import inline
 
 LAYERS = 4096  # Their widths take half of a typical first-level cache.
-REMAINDER = 0.001  # Just enough room for the last rectangle to fit.
+REMAINDER = 0.00065  # Just enough room for the last rectangle to fit.
 #: This bit is cleared in random words. Set, it selects a width that can carry any value.
 CARRIER_BIT = LAYERS
 _INDEX, _CARRIER_WIDTH = 2 * LAYERS - 1, 16.0
@@ -52,9 +52,9 @@ _GUIDE = np.searchsorted(_ENVELOPES, np.arange(LAYERS) / LAYERS).astype(np.int16
 
 
 @inline
-def decode(word: Any) -> Any:
-    """The normal that a signed 32-bit word stands for, as a float32."""
-    return _WIDTHS[word & _INDEX] * np.float32(word)
+def decode(word: Any, scale: Any) -> Any:
+    """The normal that a signed 32-bit word stands for, times `scale`, in float32."""
+    return _WIDTHS[word & _INDEX] * (np.float32(word) * np.float32(scale))
 
 
 @inline
