@@ -9,6 +9,8 @@ from contextvars import ContextVar
 from pathlib import Path
 
 PUBLISHING = "PHYSARUM_NB_PUBLISHING"
+SCALES = ("quick", "full")
+VERDICTS = ("holds", "holds in part", "does not hold")
 _PACKAGE = Path(__file__).parent
 _BAR_DELAY_SECONDS = 2.0
 
@@ -43,7 +45,7 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], 
 
     def report(fraction: float) -> None:
         nonlocal bar
-        if bar is None and wanted and time.monotonic() - began > _BAR_DELAY_SECONDS:
+        if bar is None and wanted and fraction < 1 and time.monotonic() - began > _BAR_DELAY_SECONDS:
             from tqdm.auto import tqdm
 
             layout = "{l_bar}{bar}| {remaining} left"

@@ -1,0 +1,176 @@
+"""Take the measurements, and set them out as Markdown tables."""
+
+import math
+import os
+import platform
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._checks import FloatArray
+from ..fokker_planck.density import density
+from ..integrator.ensemble import standard_error
+from ..integrator.run import simulate
+from ..model import Light, Model, risk
+from . import rivals
+from .rivals import DT, MODEL
+
+PAPER_PATHS, PAPER_STEPS = 5000, round(200 * math.pi / DT)
+OURS, BASELINE, LIMIT = "physarum-nb", "plain numba", "the drift alone"
+
+
+def _ours(n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1) -> FloatArray:
+    end = n_steps * DT
+    run = simulate(model, end, n_paths, DT, times=end, seed=1, threads=threads, progress=False)
+    return run.D[:, 0]
+
+
+def _race(tasks: dict[str, Callable[[], Any]], rounds: int) -> tuple[dict[str, float], dict]:
+    """Each task's best time and its result. They take turns, so that all meet the same load."""
+    best, results = dict.fromkeys(tasks, math.inf), {}
+    for _ in range(rounds):
+        for name, task in tasks.items():
+            began = time.perf_counter()
+            results[name] = task()
+            best[name] = min(best[name], time.perf_counter() - began)
+    return best, results
+
+
+@contextmanager
+def _one_core() -> Iterator[None]:
+    """Where the system allows it, hold this thread and those that it starts to one core."""
+    if sys.platform != "linux":
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+def _fresh_process(code: str) -> tuple[float, float]:
+    """Seconds and peak gigabytes of a new Python that imports the package and runs `code`."""
+    # The system's own count of the peak would include the memory of this, the parent, process.
+    peak = "import pathlib; p = pathlib.Path('/proc/self/status'); p.exists() and print(p.read_text())"
+    script = f"import physarum_nb as pn; model = pn.Model(pn.Light.biased()).secular(); {code}; {peak}"
+    began = time.perf_counter()
+    status = subprocess.check_output([sys.executable, "-c", script], text=True)
+    found = re.search(r"VmHWM:\s*(\d+)", status)
+    return time.perf_counter() - began, 1024e-9 * int(found[1]) if found else math.nan
+
+
+def _table(*rows: tuple[str, ...]) -> str:
+    lines = [rows[0], ("---",) * len(rows[0]), *rows[1:]]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    with suppress(OSError, IndexError):
+        info = Path("/proc/cpuinfo").read_text()
+        processor = re.findall(r"model name\s*: (.*)", info)[0]
+        processor += f" at {float(re.findall(r'cpu MHz.*: (.*)', info)[0]) / 1000:.1f} GHz"
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numba", "numpy"))
+    return f"{processor}, {os.cpu_count()} cores; Python {platform.python_version()}, {libraries}"
+
+
+def solvers(thorough: bool) -> tuple[str, dict[str, float]]:
+    """Every solver on one core: the table, and each one's nanoseconds per path-step."""
+    n_steps = PAPER_STEPS if thorough else PAPER_STEPS // 4
+    entries: dict[str, tuple[rivals.Solver, int]] = {
+        LIMIT: (rivals.drift_alone, 5120),
+        OURS: (_ours, PAPER_PATHS),
+        BASELINE: (rivals.plain_numba, PAPER_PATHS),
+        "NumPy": (rivals.plain_numpy, PAPER_PATHS),
+        "jax": (rivals.jax_scan, PAPER_PATHS),
+        "diffrax": (rivals.diffrax_euler, PAPER_PATHS),
+        "sdeint": (rivals.sdeint_euler, 32),
+    }
+    absent = [name for name in ("jax", "diffrax", "sdeint") if find_spec(name) is None]
+    tasks = {name: partial(f, n, n_steps) for name, (f, n) in entries.items() if name not in absent}
+    with _one_core():  # The first round compiles.
+        seconds, final = _race({name: tasks.pop(name) for name in (LIMIT, OURS, BASELINE)}, 4)
+        for part, more in zip((seconds, final), _race(tasks, 2), strict=True):
+            part.update(more)
+    cost = {name: 1e9 * seconds[name] / (entries[name][1] * n_steps) for name in seconds}
+    means = {name: (risk(D).mean(), standard_error(risk(D))) for name, D in final.items()}
+    rows = []
+    for name, (mean, error) in means.items():
+        if name != LIMIT and abs(mean - means[OURS][0]) > 4 * math.hypot(error, means[OURS][1]):
+            raise AssertionError(f"{name} gives mean c = {mean:.3f}, not {means[OURS][0]:.3f}.")
+        shown = "no noise" if name == LIMIT else f"{mean:.3f} ± {error:.3f}"
+        rows.append((name, f"{cost[name]:.2f}", f"{cost[name] / cost[OURS]:.2f}", shown))
+    table = _table(("solver", "ns per path-step", f"time against {OURS}", "mean c"), *rows)
+    return table + f"\n\nNot installed, so not timed: {', '.join(absent)}." * bool(absent), cost
+
+
+def scaling(thorough: bool) -> str:
+    """How the cost of a path-step changes with the run."""
+    paths, steps = PAPER_PATHS, PAPER_STEPS if thorough else PAPER_STEPS // 8
+    alone, dying = 400 * steps, Model(Light.constant(0.6, 0), alpha=0)
+    best, _ = _race(
+        {
+            "usual": partial(_ours, paths, steps),
+            "two cores": partial(_ours, paths, steps, threads=2),
+            "periodic": partial(_ours, paths, steps, replace(MODEL, light=Light.biased())),
+            "dying": partial(_ours, paths // 4, 4 * steps, dying),
+            "alone": partial(_ours, 1, alone),
+            "plain alone": partial(rivals.plain_single, alone),
+        },
+        rounds=6,
+    )
+    larger = {"paths": partial(_ours, 10 * paths, steps), "steps": partial(_ours, paths, 10 * steps)}
+    best |= _race(larger, rounds=2)[0]
+    short, long = (
+        _fresh_process(f"pn.simulate(model, {n * steps * DT}, 640, progress=False)")[1]
+        for n in (1, 100)
+    )
+    start = min(_fresh_process("pn.simulate(model, 10, 100)")[0] for _ in range(3))
+    usual = best["usual"]
+    return _table(
+        ("comparison", "measured"),
+        ("speed on two cores against one", f"{usual / best['two cores']:.2f}"),
+        ("time under periodic light (ω = 10) against constant", f"{best['periodic'] / usual:.2f}"),
+        ("time at α = 0, as a path dies away, against α = 0.05", f"{best['dying'] / usual:.2f}"),
+        ("time of one path against a plain numba loop", f"{best['alone'] / best['plain alone']:.2f}"),
+        ("time with ten times the paths", f"{best['paths'] / usual:.1f}"),
+        ("time with ten times the steps", f"{best['steps'] / usual:.1f}"),
+        ("peak memory with a hundred times the steps", f"{long / short:.2f}"),
+        ("start Python, import, and finish a small run (warm cache)", f"{start:.2f} s"),
+    )
+
+
+def densities(baseline_ns: float, thorough: bool) -> str:
+    """The density at 100 times up to 1e7, against 5000 paths on the baseline."""
+    brute_force, rows = 1e-9 * baseline_ns * PAPER_PATHS * 1e7 / DT, []
+    density(replace(MODEL, alpha=0.1), 10)  # Compiles.
+    for alpha in (0.01, 0.04, 0.5) if thorough else (0.04,):
+        model, times = replace(MODEL, alpha=alpha), np.logspace(-2, 7, 100)
+        with _one_core():
+            seconds = _race({"": partial(density, model, times)}, rounds=1)[0][""]
+        code = f"pn.density(pn.Model(model.light, {alpha}), {times.tolist()})"
+        peak = _fresh_process(code)[1]
+        rows.append((f"{alpha:g}", f"{seconds:.2f}", f"{brute_force / seconds:,.0f}", f"{peak:.2f}"))
+    return _table(("α", "seconds", "times cheaper than the baseline", "peak memory (GB)"), *rows)
+
+
+def sections(thorough: bool) -> Iterator[str]:
+    """The whole report, a part at a time."""
+    yield hardware()
+    table, cost = solvers(thorough)
+    yield table
+    yield scaling(thorough)
+    yield densities(cost[BASELINE], thorough)

@@ -1,0 +1,68 @@
+"""One look for every figure. Figures bypass pyplot, so no backend setting can drop them."""
+
+import io
+import logging
+from string import ascii_lowercase
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.figure import Figure
+
+#: Colours that keep their meaning through the book, safe for colour-blind readers.
+COLOURS = {
+    "path 1": "#009E73",
+    "path 2": "#D55E00",
+    "middle": "#0072B2",
+    "light": "#E69F00",
+    "single": "#9AA0A6",
+    "mean": "#111111",
+    "other": "#B0508C",
+}
+WIDTH = 6.0  # Inches. Narrow enough that the text survives a phone's screen.
+
+_STYLE = {
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "legend.handlelength": 1.6,
+    "legend.columnspacing": 1.2,
+    "lines.markersize": 4,
+    # Opaque, so that a figure reads on a dark page too.
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+}
+
+# Its note on building the font cache would otherwise land in a page.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
+
+
+def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> Any:
+    """A figure of the book's width, and its axes. Other options go to `Figure.subplots`."""
+    matplotlib.style.use(["default", _STYLE])
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)
+
+
+def shades(count: int) -> Any:
+    """`count` colours from dark to light, for curves in order of a parameter."""
+    return matplotlib.colormaps["plasma"](np.linspace(0.05, 0.78, count))
+
+
+def letter(figure: Figure) -> None:
+    """Put (a), (b), … before the titles of a figure's panels, if it has several."""
+    axes = [ax for ax in figure.axes if ax.get_subplotspec() and ax.get_label() != "<colorbar>"]
+    for ax, mark in zip(axes if len(axes) > 1 else (), ascii_lowercase, strict=False):
+        ax.set_title(f"({mark}) {ax.get_title('left')}")
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = 170) -> bytes:
+    """The figure as an image file."""
+    buffer = io.BytesIO()
+    options = {"quality": 70} if kind == "webp" else {}
+    figure.savefig(buffer, format=kind, dpi=dpi, pil_kwargs=options)
+    return buffer.getvalue()

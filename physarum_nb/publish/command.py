@@ -1,0 +1,113 @@
+"""The command `physarum-nb`."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from .. import __version__, _checks
+from .._runtime import SCALES
+from . import BuildError, sources
+
+_BOOK_TOOLS = (
+    "jupyter_book",
+    "papermill",
+    "ipykernel",
+    "ipywidgets",
+    "matplotlib",
+    "sphinx_exercise",
+    "sphinx-mathjax-offline",
+)
+
+
+def _read(check: Callable[..., Any], name: str, *rest: Any) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            return check(name, text, *rest)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="physarum-nb", description="An executable book on noise and a slime mould's choice."
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    build = commands.add_parser("build", help="run the notebooks and build DIR/_build/html")
+    build.set_defaults(action=_build)
+    add = build.add_argument
+    add("folder", metavar="DIR", nargs="?", type=Path, default=Path(), help="default: here")
+    scale = _read(_checks.choice, "scale", SCALES)
+    add("--scale", type=scale, default="full", help="full (the default), or quick for a preview")
+    add(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in every notebook that has it",
+    )
+    add("--repository", metavar="URL", help="add GitHub, Binder and Colab buttons for this address")
+    add("--branch", default="main", help="the branch that those buttons open (default: main)")
+    add("--jobs", type=_read(_checks.whole, "jobs"), default=2, help="notebooks at once (default: 2)")
+    seconds = _read(_checks.positive, "timeout")
+    add("--timeout", type=seconds, default=3600, help="seconds for each notebook (default: 3600)")
+
+    copy = commands.add_parser("copy", help="put the book's sources in DIR, overwriting nothing")
+    copy.set_defaults(action=_copy)
+    copy.add_argument("folder", metavar="DIR", type=Path)
+
+    bench = commands.add_parser("bench", help="measure the solvers' speed on this machine")
+    bench.set_defaults(action=_bench)
+    return parser
+
+
+def _build(options: argparse.Namespace) -> None:
+    if missing := [name for name in _BOOK_TOOLS if find_spec(name) is None]:
+        raise BuildError(
+            f"Building needs the extra [book] ({', '.join(missing)} not found). "
+            'Install the package again with it, as in: pip install ".[book]"'
+        )
+    from .site import build
+
+    parameters = dict(options.parameter)
+    if "scale" in parameters:
+        raise BuildError("Set the scale with --scale, not with -p.")
+    where = options.repository, options.branch
+    site = build(options.folder, options.scale, parameters, *where, options.jobs, options.timeout)
+    print(f"The book, at the {options.scale} scale: {site / 'index.html'}")
+
+
+def _copy(options: argparse.Namespace) -> None:
+    copied, kept = sources.copy(options.folder)
+    for name in kept:
+        print(f"Kept your {name}, which differs from the book's.")
+    print(f"Copied {len(copied)} files. Next: physarum-nb build {options.folder} --scale quick")
+
+
+def _bench(_: argparse.Namespace) -> None:
+    from .._benchmarks import report
+
+    for section in report.sections(thorough=True):
+        print(section, end="\n\n", flush=True)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.action(options)
+    except (BuildError, OSError) as error:
+        print(f"physarum-nb: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("physarum-nb: interrupted. Finished notebooks are kept.", file=sys.stderr)
+        return 130
+    return 0
