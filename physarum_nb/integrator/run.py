@@ -12,7 +12,7 @@ from .._checks import AccuracyWarning, FloatArray
 from ..model import Model
 from . import kernel, normal
 from .ensemble import Ensemble
-from .normal import BLOCK, ROWS
+from .normal import BLOCK, ROWS, TILE
 from .schedule import CALL_SIZE, plan
 from .threads import run_groups, thread_count
 
@@ -42,13 +42,20 @@ def check_step(dt: float, rate: float, what: str, stacklevel: int) -> None:
         )
 
 
-def _groups(n_paths: int, n_steps: int) -> list[range]:
-    """Whole blocks, several at a time if the run is short; then the odd paths one by one."""
-    odd = n_paths % BLOCK if n_paths % BLOCK <= _CHEAPER_ALONE else 0
-    size = BLOCK * max(CALL_SIZE // (8 * BLOCK * max(n_steps, ROWS)), 1)
-    blocked = n_paths - odd
-    blocks = [range(first, min(first + size, blocked)) for first in range(0, blocked, size)]
-    return blocks + [range(path, path + 1) for path in range(blocked, n_paths)]
+def _groups(n_paths: int, n_steps: int, threads: int) -> list[range]:
+    """Runs of whole blocks, then the odd paths one by one.
+
+    Each group has a cost in Python, so the first are large. The last are small, so that the
+    threads finish together.
+    """
+    blocked = n_paths - (n_paths % BLOCK if n_paths % BLOCK <= _CHEAPER_ALONE else 0)
+    fewest = max(CALL_SIZE // (8 * BLOCK * max(n_steps, ROWS)), 1)
+    groups, first = [], 0
+    while first < blocked:
+        fair = min((blocked - first) // (2 * threads - 1), CALL_SIZE // TILE) // BLOCK
+        groups.append(range(first, min(first + BLOCK * max(fair, fewest), blocked)))
+        first = groups[-1].stop
+    return groups + [range(path, path + 1) for path in range(blocked, n_paths)]
 
 
 def simulate(
@@ -99,6 +106,7 @@ def simulate(
     _checks.instance("model", model, Model)
     n_paths, seed = _checks.whole("n_paths", n_paths), resolve_seed(seed)
     boundary = _checks.choice("boundary", boundary, ("clamp", "mirror"))
+    threads = thread_count(threads)
     start = _checks.conductivities("start", start)
     if start.shape not in {(2,), (n_paths, 2)}:
         raise ValueError(f"start has shape {start.shape}: give one pair, or {n_paths} pairs.")
@@ -130,8 +138,8 @@ def simulate(
                 kernel.advance_blocks(physics, schedule, call, states, D, saved)
             yield len(group) * (call[1] - call[0])
 
-    groups, total = _groups(n_paths, schedule.n_steps), n_paths * schedule.n_steps
-    run_groups(advance, groups, total, thread_count(threads), progress)
+    groups = _groups(n_paths, schedule.n_steps, threads)
+    run_groups(advance, groups, n_paths * schedule.n_steps, threads, progress)
     t, D = _checks.read_only(schedule.times()), _checks.read_only(out)
     return Ensemble(t, D, model, schedule.t_end, schedule.dt, start, seed, boundary)
 
