@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import register_jitable
+from numba.extending import intrinsic, register_jitable
 
 from ._runtime import source_digest
 
@@ -32,10 +32,23 @@ def jit_sums(function: Function) -> Function:
     return jit(function, fastmath={"contract", "reassoc"})
 
 
-def inline(function: Function) -> Function:
+def part(function: Function, **changes: Any) -> Function:
     """A part of a kernel, which only compiled code calls and which allocates nothing.
 
     It counts no references to its arrays: that would cost more than a step of the model.
     """
-    options = {"error_model": "numpy", "fastmath": _EXACT_ORDER, "_nrt": False}
-    return cast(Function, register_jitable(forceinline=True, **options)(function))
+    options = {"error_model": "numpy", "fastmath": _EXACT_ORDER, "_nrt": False} | changes
+    return cast(Function, register_jitable(**options)(function))
+
+
+def inline(function: Function) -> Function:
+    """A `part` that is always compiled into its caller."""
+    return part(function, forceinline=True)
+
+
+def _mark_noinline(typing_context: Any) -> Any:
+    return numba.void(), lambda context, builder, *_: builder.function.attributes.add("noinline")
+
+
+#: Call this within a `part` that must never be compiled into its caller.
+keep_apart: Any = intrinsic(_mark_noinline)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy import uint64
 
 from .._checks import FloatArray
-from .._jit import inline, jit
+from .._jit import inline, jit, keep_apart, part
 from ..model import Model, force_fraction
 from .normal import BLOCK, ROWS, TILE, draw_block, draw_path
 from .schedule import Call, Schedule
@@ -105,12 +105,21 @@ def _reported(value: float) -> float:
 
 
 @inline
-def _step_block(d: Any, words: Any, row: int, factors: Any, sharpness: float, mirror: bool) -> None:
+def _step_lanes(d: Any, words: Any, row: int, factors: Any, sharpness: float, mirror: bool) -> None:
     """D_1 and D_2 lie one after the other in `d`. Unsigned indices let this vectorise."""
     for i in range(BLOCK):
         z1 = decode(words[uint64(2 * row * BLOCK + i)], factors[3])
         z2 = decode(words[uint64((2 * row + 1) * BLOCK + i)], factors[3])
         d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, sharpness, mirror)
+
+
+@part
+def _step_block(d: Any, words: Any, row: int, factors: Any, sharpness: float, mirror: bool) -> None:
+    keep_apart()  # Inlined, the loop would have to share its registers with the caller.
+    if mirror:  # As a constant, so that the test stays out of the loop.
+        _step_lanes(d, words, row, factors, sharpness, True)
+    else:
+        _step_lanes(d, words, row, factors, sharpness, False)
 
 
 @jit
@@ -134,10 +143,7 @@ def advance_blocks(
                 draw_block(state, step, words)
             for k in range(min(ROWS, end - step)):
                 factors, dose = _factors(physics, schedule, step + k + 1, dose)
-                if mirror:  # As a constant, so that the test stays out of the inner loop.
-                    _step_block(d, words, k, factors, sharpness, True)
-                else:
-                    _step_block(d, words, k, factors, sharpness, False)
+                _step_block(d, words, k, factors, sharpness, mirror)
                 while saves[save] == step + k + 1:
                     for i in range(width):
                         out[first + i, slots[save], 0] = _reported(d[i])
