@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 from .._jit import inline, jit
 from .ziggurat import CARRIER_BIT, REMAINDER, decode, encode, try_remainder
 
-BLOCK = 64  #: Paths that advance together.
-TILE = 1024  #: Path-steps drawn at a time: few enough for the first-level cache.
+BLOCK = 128  #: Paths that advance together.
+TILE = 2048  #: Path-steps drawn at a time: few enough for the first-level cache.
 ROWS = TILE // BLOCK
 
 # A state has a column for each path and these rows: the words a, b, c of the shared

@@ -17,7 +17,7 @@ from .schedule import CALL_SIZE, plan
 from .threads import run_groups, thread_count
 
 FEWER_SAVES = "Save fewer times (the argument times), or run fewer paths (n_paths)."
-_CHEAPER_ALONE = 12  # Up to so many paths cost less one by one than as a padded block.
+_CHEAPER_ALONE = 24  # Up to so many paths cost less one by one than as a padded block.
 _COARSE_DAMPING, _FEWEST_STEPS_A_PERIOD = 0.25, 8
 
 
