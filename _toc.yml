@@ -1,0 +1,23 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Chapters
+    numbered: 1
+    chapters:
+      - file: book/01_model
+      - file: book/02_stochastic_resonance
+      - file: book/03_secular_regime
+      - file: book/04_metastable_resonances
+      - file: book/05_fokker_planck
+      - file: book/06_resonances_explained
+      - file: book/07_your_own_experiment
+  - caption: Appendix
+    chapters:
+      - file: book/appendix/replication
+      - file: book/appendix/numerics
+      - file: book/appendix/performance
+      - file: book/appendix/running
+      - file: book/appendix/api
+      - file: book/appendix/glossary
+      - file: book/appendix/references
+      - file: book/appendix/contributing

@@ -103,7 +103,9 @@ class _Describer(pickle.Pickler):
 
     def _function(self, function: FunctionType) -> list[Any]:
         names = sorted(_names(function.__code__))
-        reached = {name: function.__globals__[name] for name in names if name in function.__globals__}
+        reached = {
+            name: function.__globals__[name] for name in names if name in function.__globals__
+        }
         imported = [_source_of(name) for name in names if name not in reached]
         defaults = function.__defaults__, function.__kwdefaults__
         return [function.__code__, defaults, reached, imported, vars(function)]

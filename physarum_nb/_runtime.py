@@ -45,7 +45,12 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], 
 
     def report(fraction: float) -> None:
         nonlocal bar
-        if bar is None and wanted and fraction < 1 and time.monotonic() - began > _BAR_DELAY_SECONDS:
+        if (
+            bar is None
+            and wanted
+            and fraction < 1
+            and time.monotonic() - began > _BAR_DELAY_SECONDS
+        ):
             from tqdm.auto import tqdm
 
             layout = "{l_bar}{bar}| {remaining} left"

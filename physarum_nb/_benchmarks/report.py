@@ -64,8 +64,12 @@ def _one_core() -> Iterator[None]:
 def _fresh_process(code: str) -> tuple[float, float]:
     """Seconds and peak gigabytes of a new Python that imports the package and runs `code`."""
     # The system's own count of the peak would include the memory of this, the parent, process.
-    peak = "import pathlib; p = pathlib.Path('/proc/self/status'); p.exists() and print(p.read_text())"
-    script = f"import physarum_nb as pn; model = pn.Model(pn.Light.biased()).secular(); {code}; {peak}"
+    peak = (
+        "import pathlib; p = pathlib.Path('/proc/self/status'); p.exists() and print(p.read_text())"
+    )
+    script = (
+        f"import physarum_nb as pn; model = pn.Model(pn.Light.biased()).secular(); {code}; {peak}"
+    )
     began = time.perf_counter()
     status = subprocess.check_output([sys.executable, "-c", script], text=True)
     found = re.search(r"VmHWM:\s*(\d+)", status)
@@ -75,6 +79,11 @@ def _fresh_process(code: str) -> tuple[float, float]:
 def _table(*rows: tuple[str, ...]) -> str:
     lines = [rows[0], ("---",) * len(rows[0]), *rows[1:]]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def steps(thorough: bool) -> int:
+    """The paper's run to t = 200π, or a part of it."""
+    return PAPER_STEPS if thorough else PAPER_STEPS // 8
 
 
 def hardware() -> str:
@@ -89,7 +98,7 @@ def hardware() -> str:
 
 def solvers(thorough: bool) -> tuple[str, dict[str, float]]:
     """Every solver on one core: the table, and each one's nanoseconds per path-step."""
-    n_steps = PAPER_STEPS if thorough else PAPER_STEPS // 4
+    n_steps = steps(thorough)
     entries: dict[str, tuple[rivals.Solver, int]] = {
         LIMIT: (rivals.drift_alone, 5120),
         OURS: (_ours, PAPER_PATHS),
@@ -119,23 +128,26 @@ def solvers(thorough: bool) -> tuple[str, dict[str, float]]:
 
 def scaling(thorough: bool) -> str:
     """How the cost of a path-step changes with the run."""
-    paths, steps = PAPER_PATHS, PAPER_STEPS if thorough else PAPER_STEPS // 8
-    alone, dying = 400 * steps, Model(Light.constant(0.6, 0), alpha=0)
+    paths, n_steps = PAPER_PATHS, steps(thorough)
+    alone, dying = 400 * n_steps, Model(Light.constant(0.6, 0), alpha=0)
     best, _ = _race(
         {
-            "usual": partial(_ours, paths, steps),
-            "two cores": partial(_ours, paths, steps, threads=2),
-            "periodic": partial(_ours, paths, steps, replace(MODEL, light=Light.biased())),
-            "dying": partial(_ours, paths // 4, 4 * steps, dying),
+            "usual": partial(_ours, paths, n_steps),
+            "two cores": partial(_ours, paths, n_steps, threads=2),
+            "periodic": partial(_ours, paths, n_steps, replace(MODEL, light=Light.biased())),
+            "dying": partial(_ours, paths // 4, 4 * n_steps, dying),
             "alone": partial(_ours, 1, alone),
             "plain alone": partial(rivals.plain_single, alone),
         },
         rounds=6,
     )
-    larger = {"paths": partial(_ours, 10 * paths, steps), "steps": partial(_ours, paths, 10 * steps)}
+    larger = {
+        "paths": partial(_ours, 10 * paths, n_steps),
+        "steps": partial(_ours, paths, 10 * n_steps),
+    }
     best |= _race(larger, rounds=2)[0]
     short, long = (
-        _fresh_process(f"pn.simulate(model, {n * steps * DT}, 640, progress=False)")[1]
+        _fresh_process(f"pn.simulate(model, {n * n_steps * DT}, 640, progress=False)")[1]
         for n in (1, 100)
     )
     start = min(_fresh_process("pn.simulate(model, 10, 100)")[0] for _ in range(3))
@@ -145,7 +157,10 @@ def scaling(thorough: bool) -> str:
         ("speed on two cores against one", f"{usual / best['two cores']:.2f}"),
         ("time under periodic light (ω = 10) against constant", f"{best['periodic'] / usual:.2f}"),
         ("time at α = 0, as a path dies away, against α = 0.05", f"{best['dying'] / usual:.2f}"),
-        ("time of one path against a plain numba loop", f"{best['alone'] / best['plain alone']:.2f}"),
+        (
+            "time of one path against a plain numba loop",
+            f"{best['alone'] / best['plain alone']:.2f}",
+        ),
         ("time with ten times the paths", f"{best['paths'] / usual:.1f}"),
         ("time with ten times the steps", f"{best['steps'] / usual:.1f}"),
         ("peak memory with a hundred times the steps", f"{long / short:.2f}"),
@@ -163,7 +178,9 @@ def densities(baseline_ns: float, thorough: bool) -> str:
             seconds = _race({"": partial(density, model, times)}, rounds=1)[0][""]
         code = f"pn.density(pn.Model(model.light, {alpha}), {times.tolist()})"
         peak = _fresh_process(code)[1]
-        rows.append((f"{alpha:g}", f"{seconds:.2f}", f"{brute_force / seconds:,.0f}", f"{peak:.2f}"))
+        rows.append(
+            (f"{alpha:g}", f"{seconds:.2f}", f"{brute_force / seconds:,.0f}", f"{peak:.2f}")
+        )
     return _table(("α", "seconds", "times cheaper than the baseline", "peak memory (GB)"), *rows)
 
 

@@ -119,7 +119,9 @@ def _compiled(library: str, n_paths: int, n_steps: int) -> Any:
         strength = lineax.DiagonalLinearOperator(jnp.full(start.shape, MODEL.alpha))
         terms = diffrax.MultiTerm(
             diffrax.ODETerm(lambda t, D, _: jnp.stack(_rates(*D))),
-            diffrax.ControlTerm(lambda t, D, _: strength, diffrax.UnsafeBrownianPath(start.shape, key)),
+            diffrax.ControlTerm(
+                lambda t, D, _: strength, diffrax.UnsafeBrownianPath(start.shape, key)
+            ),
         )
         options = {"adjoint": diffrax.ForwardMode(), "max_steps": n_steps + 1}
         return diffrax.diffeqsolve(terms, Clamped(), 0, n_steps * DT, DT, start, **options).ys[-1]

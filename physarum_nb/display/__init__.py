@@ -4,11 +4,11 @@ try:
     from . import plots
     from .page import Page
     from .slider import Control, Slider
-    from .style import COLOURS, panels, shades
+    from .style import COLOURS, panels, power, shades
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"physarum_nb.display needs {error.name}, which comes with the extra [book]: "
         'install the package as "physarum-nb[book]".'
     ) from error
 
-__all__ = ["COLOURS", "Control", "Page", "Slider", "panels", "plots", "shades"]
+__all__ = ["COLOURS", "Control", "Page", "Slider", "panels", "plots", "power", "shades"]

@@ -1,6 +1,7 @@
 """A chapter's dealings with the book: its parameters, its glued results and its checks."""
 
 import ast
+import base64
 import difflib
 import html
 import json
@@ -36,8 +37,12 @@ def _refuse_unknown_parameters() -> None:
         if cell.startswith(_INJECTED):
             known = sorted(_assigned(cells[index - 1]))
             for name in sorted(_assigned(cell).difference(known)):
-                guess = "".join(f" Did you mean {n}?" for n in difflib.get_close_matches(name, known, 1))
-                raise ValueError(f"{name} is unknown. The parameters are {', '.join(known)}.{guess}")
+                guess = "".join(
+                    f" Did you mean {n}?" for n in difflib.get_close_matches(name, known, 1)
+                )
+                raise ValueError(
+                    f"{name} is unknown. The parameters are {', '.join(known)}.{guess}"
+                )
 
 
 class Page:
@@ -94,6 +99,15 @@ class Page:
         letter(figure)
         glue(name, Image(render(figure), width=660))
 
+    @staticmethod
+    def share(name: str, figure: Figure, alt: str) -> None:
+        """Hand a figure to another page. Only HTML can be glued across pages."""
+        letter(figure)
+        source = f"data:image/png;base64,{base64.b64encode(render(figure)).decode()}"
+        glue(
+            name, HTML(f'<img src="{source}" width="660" alt="{html.escape(alt)}">'), display=False
+        )
+
     def check(self, holds: Any, finding: str) -> None:
         """Stop the notebook unless a finding that the prose relies on is true of this run."""
         if holds:
@@ -122,7 +136,8 @@ class Page:
         record = {"key": key, "where": where, "says": says, "measured": measured}
         data = html.escape(json.dumps(record | {"criteria": met, "verdict": verdict}))
         items = "".join(
-            f"<li>{html.escape(text)}: <b>{'yes' if ok else 'no'}</b></li>" for text, ok in met.items()
+            f"<li>{html.escape(text)}: <b>{'yes' if ok else 'no'}</b></li>"
+            for text, ok in met.items()
         )
         display(
             HTML(

@@ -89,7 +89,10 @@ class Slider:
             raise ValueError(f"These controls make {len(stops)} frames; the limit is {MAX_FRAMES}.")
         frames = [f"data:image/webp;base64,{_base64(self._picture(s, 'webp'))}" for s in stops]
         first = frames[stops.index(tuple(control.index for control in controls))]
-        name, alt = f"slider-{hashlib.sha256(first.encode()).hexdigest()[:8]}", html.escape(self._alt)
+        name, alt = (
+            f"slider-{hashlib.sha256(first.encode()).hexdigest()[:8]}",
+            html.escape(self._alt),
+        )
         rows = "".join(
             f'<label for="{name}-{n}">{html.escape(control.label)}</label>'
             f'<input id="{name}-{n}" type="range" min="0" max="{len(control.values) - 1}" '

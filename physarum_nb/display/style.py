@@ -53,6 +53,13 @@ def shades(count: int) -> Any:
     return matplotlib.colormaps["plasma"](np.linspace(0.05, 0.78, count))
 
 
+def power(value: float) -> str:
+    """A number as the prose writes it: 1.8 × 10⁵."""
+    mantissa, exponent = f"{value:.1e}".split("e")
+    raised = str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{mantissa} × 10{raised}".removeprefix("1.0 × ")
+
+
 def letter(figure: Figure) -> None:
     """Put (a), (b), … before the titles of a figure's panels, if it has several."""
     axes = [ax for ax in figure.axes if ax.get_subplotspec() and ax.get_label() != "<colorbar>"]

@@ -129,7 +129,12 @@ def advance_blocks(
     """Advance the paths D, shape (paths, 2), a block at a time."""
     words, d = np.zeros(2 * TILE, np.int32), np.ones(2 * BLOCK)
     state = np.empty(states.shape[1], np.uint64)  # Numba aligns its arrays for vectors.
-    saves, slots, sharpness, mirror = schedule.saves, schedule.slots, physics.sharpness, physics.mirror
+    saves, slots, sharpness, mirror = (
+        schedule.saves,
+        schedule.slots,
+        physics.sharpness,
+        physics.mirror,
+    )
     for first in range(0, len(D), BLOCK):
         width = min(BLOCK, len(D) - first)
         for i in range(len(state)):
@@ -161,7 +166,12 @@ def advance_path(
 ) -> None:
     """Advance one path, keeping its state in registers."""
     words = np.zeros(2 * TILE, np.int32)
-    saves, slots, sharpness, mirror = schedule.saves, schedule.slots, physics.sharpness, physics.mirror
+    saves, slots, sharpness, mirror = (
+        schedule.saves,
+        schedule.slots,
+        physics.sharpness,
+        physics.mirror,
+    )
     d1, d2 = max(D[0], FLOOR), max(D[1], FLOOR)
     begin, end, save = call
     dose = _factors(physics, schedule, begin, (0.0, 0.0, 0))[1]

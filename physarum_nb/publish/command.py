@@ -56,7 +56,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--repository", metavar="URL", help="add GitHub, Binder and Colab buttons for this address")
     add("--branch", default="main", help="the branch that those buttons open (default: main)")
-    add("--jobs", type=_read(_checks.whole, "jobs"), default=2, help="notebooks at once (default: 2)")
+    add(
+        "--jobs",
+        type=_read(_checks.whole, "jobs"),
+        default=2,
+        help="notebooks at once (default: 2)",
+    )
     seconds = _read(_checks.positive, "timeout")
     add("--timeout", type=seconds, default=3600, help="seconds for each notebook (default: 3600)")
 

@@ -31,7 +31,9 @@ def kernel_settings() -> Iterator[dict[str, str]]:
         spec = Path(folder, "kernels", "python3", "kernel.json")
         spec.parent.mkdir(parents=True)
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        spec.write_text(json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"}))
+        spec.write_text(
+            json.dumps({"argv": argv, "display_name": "Python 3", "language": "python"})
+        )
         # The matrices are small, and notebooks run side by side: BLAS threads only get in the way.
         yield {"JUPYTER_PATH": folder, PUBLISHING: "1", "OPENBLAS_NUM_THREADS": "1"}
 

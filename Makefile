@@ -1,0 +1,28 @@
+PYTHON ?= python3
+SCALE ?= full
+BIN := .venv/bin
+READY := .venv/ready
+
+.PHONY: book test lab bench lint
+
+book: $(READY)
+	$(BIN)/physarum-nb build --scale $(SCALE) $(if $(REPOSITORY),--repository $(REPOSITORY))
+
+test: $(READY)
+	$(BIN)/pytest
+
+lab: $(READY)
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab book
+
+bench: $(READY)
+	$(BIN)/physarum-nb bench
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile -r requirements.txt
+	touch $@
