@@ -9,7 +9,7 @@ book: $(READY)
 	$(BIN)/physarum-nb build --scale $(SCALE) $(if $(REPOSITORY),--repository $(REPOSITORY))
 
 test: $(READY)
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lab: $(READY)
 	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab book

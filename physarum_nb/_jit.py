@@ -20,7 +20,7 @@ def jit(function: Function, **changes: Any) -> Function:
     # Numba only watches a function's own file, but a kernel inlines code from others.
     # The cache's file name comes from __qualname__, so a digest there covers them all.
     function.__qualname__ += f"_{_DIGEST}"
-    options = {"nogil": True, "error_model": "numpy", "fastmath": _EXACT_ORDER} | changes
+    options: Any = {"nogil": True, "error_model": "numpy", "fastmath": _EXACT_ORDER} | changes
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the install nor the user's cache folder can be written.

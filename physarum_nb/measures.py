@@ -63,7 +63,7 @@ def _step(run: "Ensemble | Density") -> float:
     return run.dt if isinstance(run, Ensemble) else 0.0
 
 
-def _weights(t: FloatArray, cuts: FloatArray, factor: ArrayLike) -> FloatArray:
+def _weights(t: FloatArray, cuts: FloatArray, factor: FloatArray | float) -> FloatArray:
     """Weights of the samples at `t` that integrate their polygon times a step function.
 
     The step function is `factor` between successive `cuts`, which include every t among them.
@@ -72,7 +72,8 @@ def _weights(t: FloatArray, cuts: FloatArray, factor: ArrayLike) -> FloatArray:
     left = np.clip(np.searchsorted(t, middle) - 1, 0, len(t) - 2)
     right_part = (middle - t[left]) / (t[left + 1] - t[left])
     index = np.concatenate([left, left + 1])
-    return np.bincount(index, np.concatenate([area * (1 - right_part), area * right_part]), len(t))
+    parts = np.concatenate([area * (1 - right_part), area * right_part])
+    return np.asarray(np.bincount(index, parts, len(t)), dtype=float)
 
 
 def _covers(t: FloatArray, begin: float, end: float, spacing: float, step: float) -> bool:

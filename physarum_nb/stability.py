@@ -74,9 +74,9 @@ def _interior(model: Model) -> list[tuple[float, bool]]:
     into two, or lose it to a complex pair.
     """
     cubic = _cubic(model)
-    _, linear, square, total = cubic.coef
+    _, linear, square, total = map(float, cubic.coef)
     reach = square**2 - 3 * total * linear
-    turns = (np.array([-1, 1]) * math.sqrt(reach) - square) / (3 * total) if reach > 0 else []
+    turns = [(side * math.sqrt(reach) - square) / (3 * total) for side in (-1, 1) if reach > 0]
     knots = [-1.0, *(c for c in turns if abs(c) < 1), 1.0]
     # The dampings are themselves rounded, unless they are equal and cancel exactly.
     noise = _ROUNDING * total if square else 0.0

@@ -133,7 +133,7 @@ def _axis(name: str, given: Any) -> list[Any]:
     given = given.tolist() if hasattr(given, "tolist") else given
     values = []
     for value in [given] if isinstance(given, str) or not np.iterable(given) else given:
-        value = value.item() if getattr(value, "ndim", None) == 0 else value
+        value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, str):
             with suppress(ValueError):
                 value = float(value)

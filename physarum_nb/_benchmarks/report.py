@@ -7,7 +7,7 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -36,7 +36,7 @@ def _ours(n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1) ->
     return run.D[:, 0]
 
 
-def _race(tasks: dict[str, Callable[[], Any]], rounds: int) -> tuple[dict[str, float], dict]:
+def _race(tasks: Mapping[str, Callable[[], Any]], rounds: int) -> tuple[dict[str, float], dict]:
     """Each task's best time and its result. They take turns, so that all meet the same load."""
     best, results = dict.fromkeys(tasks, math.inf), {}
     for _ in range(rounds):

@@ -24,7 +24,8 @@ def band(ax: Axes, x: ArrayLike, mean: ArrayLike, stderr: ArrayLike, **style: An
 
 def dots(ax: Axes, x: ArrayLike, mean: ArrayLike, stderr: ArrayLike, **style: Any) -> None:
     """Sampled points, with bars of two standard errors."""
-    ax.errorbar(x, mean, 2 * np.asarray(stderr), **{"fmt": "o", "lw": 1, "mfc": "white"} | style)
+    usual: dict[str, Any] = {"fmt": "o", "lw": 1, "mfc": "white"}
+    ax.errorbar(x, mean, 2 * np.asarray(stderr), **usual | style)
 
 
 def legend(ax: Axes, columns: int = 3) -> None:

@@ -76,7 +76,9 @@ def _recordings(c: Any) -> list[Any]:
         return [column for _, column in c.items()]
     if isinstance(c, list | tuple) and len(c) and np.ndim(c[0]):
         return list(c)
-    return list(c) if isinstance(c, np.ndarray) and c.ndim == 2 else [c]
+    if isinstance(c, np.ndarray) and c.ndim == 2:
+        return list(c.T if c.shape[1] == 1 else c)
+    return [c]
 
 
 def _pairs(series: Any) -> FloatArray:
@@ -85,7 +87,7 @@ def _pairs(series: Any) -> FloatArray:
     if index is not None:
         series = np.where(series.isna(), np.nan, series.to_numpy(dtype=object))
     elif np.ma.isMaskedArray(series):
-        series = series.astype(float).filled(np.nan)
+        series = np.ma.filled(series.astype(float), np.nan)
     values = _checks.floats("c", series)
     if values.ndim != 1:
         raise ValueError(f"c has shape {values.shape}: give one series, or a list of series.")

@@ -173,7 +173,7 @@ def _condense(c: FloatArray, mass: FloatArray) -> tuple[FloatArray, FloatArray]:
     """A cloud's values of c, merged in narrow bins at their centres of mass to save memory."""
     bins = np.floor((c + 1) * 4096).astype(np.intp)
     total, moment = np.bincount(bins, mass), np.bincount(bins, mass * c)
-    return moment[total > 0] / total[total > 0], total[total > 0]
+    return moment[total > 0] / total[total > 0], total[total > 0].astype(float)
 
 
 def _summary(low: FloatArray, high: FloatArray, mass: FloatArray, cuts: FloatArray) -> FloatArray:

@@ -66,7 +66,8 @@ def deposit(
 ) -> FloatArray:
     """Share point masses among the nearest nodes, keeping their mean. The result is flat."""
     index, weight = linear_weights(axes, coordinates)
-    return np.bincount(index.ravel(), (weight * mass).ravel(), math.prod(map(len, axes)))
+    size = math.prod(map(len, axes))
+    return np.asarray(np.bincount(index.ravel(), (weight * mass).ravel(), size), dtype=float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -244,7 +244,7 @@ class Reduced:
         schedule, start = plan(t_end, dt, times), self._inside("start", start)
         n_paths, seed = _checks.whole("n_paths", n_paths), resolve_seed(seed)
         # The slope over a tenth of the line, so that sampling noise in μ does not count.
-        coarse = np.linspace(*self._fine[0, [0, -1]], 11)
+        coarse = np.linspace(self._fine[0, 0], self._fine[0, -1], 11)
         slopes = np.diff(np.interp(coarse, *self._fine[:2])) / np.diff(coarse)
         check_step(schedule.dt, max(-slopes.min(), 0), "the relaxation rate", stacklevel=3)
         return simulate_line(self._fine, schedule, n_paths, start, seed)

@@ -9,13 +9,14 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import nbformat
+import psutil
 
 from .._runtime import PACKAGE_DIGEST, PUBLISHING
 from . import BuildError
@@ -115,15 +116,26 @@ class Job:
             errors = [out for out in cell.get("outputs", []) if out.output_type == "error"]
             status = cell.metadata.get("papermill", {}).get("status")
             if errors or status in {"running", "failed"}:
-                detail = "\n".join(errors[0].traceback) if errors else self._log_end()
-                summary = f"{errors[0].ename}: {errors[0].evalue}" if errors else ""
+                detail = "\n".join(errors[0].traceback) if errors else cell.source
+                summary = f"{errors[0].ename}: {errors[0].evalue}" if errors else self._log_end()
                 plain = re.sub(r"\x1b\[[0-9;]*m", "", detail)
                 where = f"{self.name} {cause} in cell {number}"
-                return BuildError(f"{where}:\n\n{cell.source}\n\n{plain}\n\n{where}. {summary}")
+                return BuildError(f"{where}:\n\n{plain}\n\n{where}. {summary}")
         return BuildError(f"{self.name} {cause}:\n{self._log_end()}")
 
     def _log_end(self) -> str:
         return "\n".join(self._log.read_text(errors="replace").splitlines()[-5:])
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    """End papermill, its kernel, and the workers of any sweep in that kernel."""
+    if process.poll() is None:
+        descendants = psutil.Process(process.pid).children(recursive=True)
+        process.kill()
+        process.wait()
+        for descendant in descendants:
+            with suppress(psutil.NoSuchProcess):
+                descendant.terminate()
 
 
 def run_all(jobs: list[Job], at_once: int, time_limit: float) -> None:
@@ -153,5 +165,4 @@ def run_all(jobs: list[Job], at_once: int, time_limit: float) -> None:
                     print(f"{job.name}: done in {seconds:.0f} s", flush=True)
         finally:
             for _, process, _ in running:
-                process.kill()  # A kernel ends when it sees that its parent has.
-                process.wait()
+                _end(process)

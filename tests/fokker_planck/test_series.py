@@ -1,0 +1,114 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
+
+import physarum_nb as pn
+
+from_series = pn.Reduced.from_series
+
+
+def ornstein_uhlenbeck(dt, size=400_000):
+    """Exact samples of dc = -c dt + √0.05 dW."""
+    kicks = np.random.default_rng(1).normal(0, np.sqrt(0.025 * (1 - np.exp(-2 * dt))), size)
+    return lfilter([1], [1, -np.exp(-dt)], kicks)
+
+
+SERIES = ornstein_uhlenbeck(0.02, 20_000)
+
+
+def same(one, other):
+    assert_array_equal(one.counts, other.counts)
+    assert_allclose(one.mu, other.mu, atol=1e-12)
+
+
+@pytest.mark.parametrize("dt", [0.002, 0.02])
+def test_known_coefficients_come_back_per_unit_time(dt):
+    line = from_series(ornstein_uhlenbeck(dt), dt)
+    known = line.valid
+    assert known.sum() > 15
+    # A sampling interval biases both by about dt, and a bin's mean c is not quite its centre.
+    assert np.all(np.abs(line.mu + line.c)[known] < 4 * line.mu_stderr[known] + 0.02)
+    assert np.all(np.abs(line.sigma2 - 0.05)[known] < 4 * line.sigma2_stderr[known] + 0.05 * dt)
+    centre = np.abs(line.c) < 0.3
+    assert np.polyfit(line.c[centre], line.potential[centre], 2)[0] == pytest.approx(20, rel=0.1)
+    assert line.mean_c == pytest.approx(0, abs=0.03)
+
+
+def test_a_double_well_with_varying_diffusion_comes_back():
+    rng, c, dt = np.random.default_rng(1), [np.zeros(200)], 0.01
+    for _ in range(5000):
+        x = c[-1]
+        c.append(x + (x - 4 * x**3) * dt + np.sqrt(0.06 * (1 - x**2) * dt) * rng.normal(size=200))
+    line = from_series(np.transpose(c), dt)
+    x, known = line.c, line.valid
+    assert np.all(np.abs(line.mu - (x - 4 * x**3))[known] < 4 * line.mu_stderr[known] + 0.04)
+    assert_allclose(line.sigma2[known], 0.06 * (1 - x[known] ** 2), rtol=0.15)
+    assert np.all(line.potential_stderr[known][1:] > 0)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        tuple,
+        pd.Series,
+        pd.DataFrame,
+        lambda c: [c],
+        lambda c: c[:, None],
+        lambda c: pd.Series(c, dtype="Float64"),
+        lambda c: pd.Series(c, index=pd.date_range("2020", periods=len(c), freq="s", tz="UTC")),
+    ],
+)
+def test_every_container_gives_the_same(form):
+    same(from_series(form(SERIES), 0.02), from_series(SERIES, 0.02))
+
+
+def test_gaps_are_skipped_however_they_are_marked():
+    gapped = SERIES.copy()
+    gapped[5000:5100] = np.nan
+    pieces = from_series([SERIES[:5000], pd.Series(SERIES[5100:])], 0.02)
+    assert pieces.counts.sum() == 4999 + 14_899
+    with_none = [None if np.isnan(value) else value for value in gapped]
+    nullable, dropped = pd.Series(gapped).convert_dtypes(), pd.Series(gapped).dropna()
+    for form in (gapped, with_none, nullable, dropped, np.ma.masked_invalid(gapped)):
+        same(from_series(form, 0.02), pieces)
+
+
+def test_thin_bins_are_marked_and_the_potential_does_not_cross_them():
+    line = from_series([SERIES / 4 - 0.6, SERIES[:10_000] / 4 + 0.6], 0.02)
+    assert_array_equal(line.valid, line.counts >= 50)
+    assert np.isnan(line.sigma2[~line.valid]).all()
+    assert line.valid[line.c > 0].any()
+    assert np.isnan(line.potential[line.c > 0]).all()
+    for quantity in ("mean_c", "stationary"):
+        with pytest.raises(pn.AccuracyError, match="cannot be weighed"):
+            getattr(line, quantity)
+
+
+def test_a_rounding_error_beyond_one_is_accepted():
+    assert from_series([*SERIES, 1 + 1e-7, -1 - 1e-12, 0], 0.02).counts[[0, -1]].tolist() == [1, 1]
+
+
+def test_coarse_sampling_warns():
+    with pytest.warns(pn.AccuracyWarning, match="Sample more often"):
+        from_series(ornstein_uhlenbeck(1.0), 1.0)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (100 * SERIES, "another scale"),
+        ([*SERIES, np.inf], "another scale"),
+        (SERIES[:30], "too short"),
+        ([], "too short"),
+        ([np.nan] * 500, "too short"),
+        (np.zeros(500), "never changes"),
+        (["a", "b"], "real numbers"),
+        (pd.Series(SERIES)[::-1], "sort the series"),
+    ],
+)
+def test_unusable_data_says_why(data, message):
+    with pytest.raises(ValueError, match=message):
+        from_series(data, 0.02)

@@ -1,0 +1,162 @@
+"""The command, on a book of two tiny notebooks."""
+
+import json
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+import physarum_nb as pn
+from physarum_nb.publish import command, notebooks
+from physarum_nb.publish.command import main
+
+
+def write_chapter(path, code):
+    cells = [
+        new_markdown_cell("# A chapter"),
+        new_code_cell('scale = "quick"\nn_paths = None', metadata={"tags": ["parameters"]}),
+        new_code_cell(code),
+    ]
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    nbformat.write(new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+
+
+@pytest.fixture
+def book(tmp_path):
+    root = tmp_path / "my book"
+    main(["copy", str(root)])
+    (root / "book/index.md").write_text("# Start\n")
+    (root / "_toc.yml").write_text(
+        "format: jb-book\nroot: book/index\nchapters:\n- file: book/one\n- file: book/two\n"
+    )
+    for name in ("one", "two"):
+        write_chapter(root / f"book/{name}.ipynb", "print(scale.upper(), n_paths)")
+    return root
+
+
+def build(book, *options):
+    return main(["build", str(book), "--scale", "quick", *options])
+
+
+def test_a_rebuild_runs_only_what_changed_and_a_failure_keeps_the_last_book(
+    book, capsys, monkeypatch
+):
+    def ran():
+        lines = capsys.readouterr().out.splitlines()
+        return [line[5:8] for line in lines if line.endswith(".ipynb: running")]
+
+    page = book / "_build/html/book/one.html"
+    assert (build(book), ran()) == (0, ["one", "two"])
+    assert "mybinder.org" not in page.read_text()
+    write_chapter(book / "book/two.ipynb", "print(2)")
+    assert (build(book, "--repository", "https://github.com/OWNER/NAME"), ran()) == (0, ["two"])
+    good = page.read_text()
+    for link in (
+        "mybinder.org/v2/gh/OWNER/NAME/main",
+        "google.com/github/OWNER/NAME/blob/main/book/one",
+    ):
+        assert link in good
+    assert "btn-source-repository-button" in good
+
+    write_chapter(book / "book/two.ipynb", "1 / 0")
+    assert build(book) == 1
+    assert "book/two.ipynb failed in cell 3. ZeroDivisionError" in capsys.readouterr().err
+    write_chapter(book / "book/two.ipynb", "print(2)")
+    (book / "book/index.md").write_text("# Start\n\n{ref}`nowhere`\n")
+    assert build(book) == 1
+    assert "nowhere" in capsys.readouterr().err
+    assert page.read_text() == good
+
+    paths = "one", book / "book/one.ipynb", book / "_build/executed/quick/book/one.ipynb"
+    assert notebooks.Job(*paths, {"scale": "quick"}).is_current()
+    assert not notebooks.Job(*paths, {"scale": "quick", "n_paths": "7"}).is_current()
+    monkeypatch.setattr(notebooks, "PACKAGE_DIGEST", "edited")
+    assert not notebooks.Job(*paths, {"scale": "quick"}).is_current()
+
+
+def test_parameters_reach_this_python_despite_another_kernel(book, tmp_path, monkeypatch):
+    shadow = tmp_path / "jupyter/kernels/python3/kernel.json"
+    shadow.parent.mkdir(parents=True)
+    shadow.write_text(json.dumps({"argv": ["false"], "display_name": "x", "language": "python"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    assert main(["build", str(book), "--scale", "Full", "-p", "n_paths", "5e3"]) == 0
+    page = (book / "_build/html/book/one.html").read_text()
+    assert "FULL 5e3" in page
+    assert "quick" not in page
+
+
+def test_plain_jupyter_book_runs_the_quick_scale(book):
+    start = "from jupyter_book.cli.main import main; main()"
+    subprocess.run([sys.executable, "-c", start, "build", ".", "-W", "-q"], cwd=book, check=True)
+    assert "QUICK None" in (book / "_build/html/book/one.html").read_text()
+
+
+def test_a_hanging_notebook_is_stopped(book, capsys):
+    write_chapter(book / "book/one.ipynb", "import time; time.sleep(600)")
+    assert build(book, "--timeout", "3", "--jobs", "1") == 1
+    assert "book/one.ipynb passed its --timeout" in capsys.readouterr().err
+
+
+def test_papermill_refuses_a_misspelt_parameter(book, tmp_path):
+    run = [
+        sys.executable,
+        "-m",
+        "papermill",
+        book / "book/03_secular_regime.ipynb",
+        tmp_path / "o.ipynb",
+    ]
+    outcome = subprocess.run([*run, "-p", "n_path", "10"], capture_output=True, text=True)
+    assert outcome.returncode != 0
+    assert "Did you mean n_paths?" in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-p", "n_path", "1"], "n_path"),
+        (["-p", "scale", "full"], "--scale"),
+        (["--repository", "x"], "--repository"),
+    ],
+)
+def test_a_bad_option_is_named(book, capsys, options, message):
+    assert build(book, *options) == 1
+    assert message in capsys.readouterr().err
+
+
+def test_a_damaged_notebook_and_an_empty_folder_are_named(book, tmp_path, capsys):
+    (book / "book/one.ipynb").write_text("{")
+    assert build(book) == build(tmp_path) == 1
+    errors = capsys.readouterr().err
+    assert "one.ipynb cannot be read" in errors
+    assert "physarum-nb copy" in errors
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "text"),
+    [
+        (["--version"], 0, pn.__version__),
+        (["--help"], 0, "copy"),
+        (["build", "--scale", "big"], 2, "scale='big'"),
+    ],
+)
+def test_help_version_and_an_unknown_scale(capsys, arguments, status, text):
+    with pytest.raises(SystemExit) as caught:
+        main(arguments)
+    assert caught.value.code == status
+    assert text in "".join(capsys.readouterr())
+
+
+def test_a_missing_extra_is_named(book, capsys, monkeypatch):
+    monkeypatch.setattr(command, "find_spec", lambda name: None)
+    assert build(book) == 1
+    assert "[book]" in capsys.readouterr().err
+
+
+def test_copy_never_overwrites(book, capsys):
+    (book / "book/01_model.ipynb").unlink()
+    assert main(["copy", str(book)]) == 0
+    assert (book / "book/index.md").read_text() == "# Start\n"
+    assert (book / "book/01_model.ipynb").exists()
+    assert "Kept your book/index.md" in capsys.readouterr().out

@@ -1,0 +1,69 @@
+import pytest
+
+from physarum_nb._runtime import PUBLISHING
+from physarum_nb.display import Control, Page, Slider, panels, power
+
+
+def draw(x):
+    figure, ax = panels(height=1)
+    ax.set_title(f"{1 / x}")
+    return figure
+
+
+def test_a_live_slider_redraws_and_shows_its_errors():
+    slider = Slider(draw, "alt", x=Control("x", [1, 2, 0]))
+    control, problem, image = slider._box.children
+    before, control.index = image.value, 1
+    assert image.value != before
+    with pytest.raises(ZeroDivisionError):
+        control.index = 2
+    assert "ZeroDivisionError" in problem.value
+
+
+def test_an_exception_in_any_frame_stops_a_build(monkeypatch):
+    monkeypatch.setenv(PUBLISHING, "1")
+    with pytest.raises(ZeroDivisionError):
+        Slider(draw, "alt", x=Control("x", [1, 2, 0]))
+
+
+def test_an_exception_in_the_first_picture_stops_a_notebook():
+    with pytest.raises(ZeroDivisionError):
+        Slider(draw, "alt", x=Control("x", [0, 1]))
+
+
+def test_labels_stay_text(monkeypatch):
+    monkeypatch.setenv(PUBLISHING, "1")
+    html = Slider(draw, 'a "b"', x=Control("x < <b>y", [1, 2]))._repr_mimebundle_()["text/html"]
+    assert ">x &lt; &lt;b&gt;y</label>" in html
+    assert 'alt="a &quot;b&quot;"' in html
+
+
+def test_parameters_are_read_as_people_type_them():
+    page = Page(" Full")
+    assert [page.size("n", value, 10, 99) for value in (None, "5e3", 5000.0)] == [99, 5000, 5000]
+    assert page.number("omega", "1e-3", usual=0.001) == 0.001
+    assert page.changed == []
+    with pytest.raises(ValueError, match="scale='big'"):
+        Page("big")
+
+
+def test_a_false_finding_stops_the_page_unless_its_physics_was_changed():
+    page = Page("quick")
+    with pytest.raises(AssertionError, match="water flows uphill"):
+        page.check(False, "water flows uphill")
+    page.number("omega", 2, usual=1)
+    page.check(False, "water flows uphill")
+
+
+@pytest.mark.parametrize(
+    ("met", "verdict"), [((1, 1), "holds"), ((1, 0), "holds in part"), ((0, 0), "does not hold")]
+)
+def test_the_verdict_follows_from_the_criteria(met, verdict):
+    claim = "key", "Fig. 1", "says", "measured", dict(zip("ab", met, strict=True))
+    Page("quick").claim(*claim, expect=verdict)
+    with pytest.raises(AssertionError):
+        Page("quick").claim(*claim, expect="holds" if verdict != "holds" else "does not hold")
+
+
+def test_powers_of_ten_read_as_in_print():
+    assert [power(x) for x in (179_000, 1e7, 2.5e-8)] == ["1.8 × 10⁵", "10⁷", "2.5 × 10⁻⁸"]

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+import physarum_nb as pn
+from physarum_nb.model import shares
+
+
+def made_up(light, t, c):
+    """An ensemble whose c is a known function of time."""
+    D = shares(np.atleast_2d(c))
+    return pn.Ensemble(t, D, pn.Model(light), t[-1], 1e-9, D[0, 0], 0, "clamp")
+
+
+@pytest.mark.parametrize(("tau", "expected"), [(0, 0.6), (0.1, 1), (0.35, 0), (0.6, -1), (-0.9, 1)])
+def test_overlap_of_a_late_square_wave_is_a_triangle(tau, expected):
+    light, t = pn.Light.symmetric(2 * np.pi), np.linspace(0, 4, 8000)
+    run = made_up(light, t, light.c_r(t - 0.1))
+    assert pn.overlap(run, tau).value == pytest.approx(expected, abs=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("omega", "alpha", "g", "error"),
+    [
+        (1e-3, 0.051, 0.562, 2e-3),
+        (1e-3, 0.099, 0.9747, 1e-4),
+        (1e-3, 0.222, 0.5357, 4e-4),
+        (1e-2, 0.07, 0.482, 2e-3),
+        (1e-2, 0.12, 0.8349, 6e-4),
+        (1e-1, 0.2, 0.303, 2e-3),
+    ],
+)
+def test_overlap_at_the_default_times_matches_an_independent_code(omega, alpha, g, error):
+    model = pn.Model(pn.Light.symmetric(omega), alpha)
+    found = pn.overlap(pn.simulate(model, 8 * np.pi / omega, 768, 1e-4 / omega, seed=1))
+    assert abs(found.value - g) < 0.003 + 4 * np.hypot(error, found.stderr)  # 0.003: quadrature.
+
+
+def test_standard_errors_match_the_scatter_between_seeds():
+    light = pn.Light.symmetric(0.3)
+    model, found = pn.Model(light, 0.2), []
+    for seed in range(200):
+        run = pn.simulate(model, 4 * light.period, 128, start=(2, 0), seed=seed)
+        biased = pn.simulate(pn.Model(pn.Light.biased(), 0.05).secular(), 300, 128, seed=seed)
+        found.append([pn.overlap(run), pn.period_mean(run), pn.variation(biased)])
+    for estimates in zip(*found, strict=True):
+        scatter = np.std([estimate.value for estimate in estimates])
+        stated = np.mean([estimate.stderr for estimate in estimates])
+        assert scatter / stated == pytest.approx(1, abs=4 / np.sqrt(2 * 200))
+
+
+def test_period_mean_and_variation_of_a_rippled_ramp():
+    light = pn.Light.biased(2 * np.pi)
+    t = pn.period_times(light, [6, 10])
+    run = made_up(light, t, t / 20 + 0.1 * np.sin(2 * np.pi * t))
+    assert pn.period_mean(run).value == pytest.approx(9.5 / 20)
+    assert pn.variation(run, 0.6).value == pytest.approx(4 / 9.5)
+
+
+@pytest.mark.parametrize(("dt", "expected"), [(0.05, 0.1088), (0.0125, 0.1053)])
+def test_the_noise_free_period_mean_matches_an_independent_code(dt, expected):
+    model = pn.Model(pn.Light.biased(), 0)
+    run = pn.simulate(model, 200 * np.pi, dt=dt, times=pn.period_times(model.light, 200 * np.pi))
+    assert pn.period_mean(run).value == pytest.approx(expected, abs=2e-4)
+
+
+def test_nothing_moving_means_no_variation(secular):
+    assert pn.variation(pn.simulate(secular(0), 1000)).value == pytest.approx(0, abs=1e-9)
+
+
+def test_a_measure_says_which_times_to_save(secular):
+    sparse = pn.simulate(pn.Model(pn.Light.biased()), 200 * np.pi)
+    with pytest.raises(ValueError, match=r"times=np.linspace\(0, 628.319, "):
+        pn.overlap(sparse)
+    for measure in (pn.period_mean, pn.variation):
+        with pytest.raises(ValueError, match="period_times"):
+            measure(sparse)
+    with pytest.raises(ValueError, match=r"period_times\(light, \[6\]\)"):
+        pn.variation(pn.simulate(secular(0.1), 10, times=[10]))
+
+
+def test_overlap_warns_when_switches_are_not_resolved():
+    light, t = pn.Light.symmetric(2 * np.pi), np.linspace(0, 4, 100)
+    with pytest.warns(pn.AccuracyWarning, match="faster than the saved times"):
+        pn.overlap(made_up(light, t, light.c_r(t)))
+
+
+def test_meaningless_measures_are_refused(secular):
+    run = pn.simulate(secular(0.1), 10)
+    with pytest.raises(ValueError, match="constant light"):
+        pn.overlap(run)
+    with pytest.raises(ValueError, match="delta"):
+        pn.variation(run, 1)
+    with pytest.raises(ValueError, match="less than one period"):
+        pn.period_mean(pn.simulate(pn.Model(pn.Light.symmetric()), 10))

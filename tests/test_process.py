@@ -1,0 +1,118 @@
+"""Interrupts, memory caps and read-only installs, each in a process of its own."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+import physarum_nb as pn
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "pn.simulate(model, 1e7 * n + 1, 5000)",
+        "pn.simulate(model, 1e9 * n + 1)",
+        "pn.Reduced.slow_manifold(model).simulate(1e7 * n + 1, 5000)",
+        "pn.density(model, 1000 * n + 5)",
+        "pn.sweep(lambda k: {'c': pn.simulate(model, 1e7 * n + 1, 5000).c[0, -1]}, k=[1, 2, 3])",
+    ],
+)
+def test_an_interrupt_ends_a_long_run_and_the_next_call_works(python, call):
+    process = python(f"""
+        import signal, physarum_nb as pn
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        model, run = pn.Model(pn.Light.biased()), lambda n: {call}
+        run(0)
+        try:
+            print("started")
+            run(1)
+        except KeyboardInterrupt:
+            run(0)
+            print("recovered")
+    """)
+    assert process.stdout.readline() == "started\n"
+    time.sleep(1)
+    process.send_signal(signal.SIGINT)
+    assert process.communicate(timeout=40)[0] == "recovered\n"  # A guard against hanging.
+
+
+def test_oversized_requests_are_refused_under_a_memory_cap(python):
+    script = """
+        import resource, numpy as np, physarum_nb as pn
+        model = pn.Model(pn.Light.biased(), 0.01)
+        line, every = pn.Reduced.slow_manifold(model), np.arange(0, 1e5, 0.05)
+        resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9, 2 * 10**9))
+        for call in (
+            lambda: pn.simulate(model, 1e5, 5000, times=every),
+            lambda: pn.simulate(model, 1e5, 100, times=every),
+            lambda: pn.simulate(model, 1, 10**12),
+            lambda: line.simulate(1e5, 5000, times=every),
+            lambda: line.evolve(every),
+            lambda: pn.density(model.secular(), every),
+            lambda: pn.density(model.secular(), 100, resolution=50),
+            lambda: pn.density(model, 1e7),
+            lambda: pn.sweep(dict, a=range(10**4), b=range(10**4)),
+        ):
+            try:
+                call()
+            except (ValueError, MemoryError) as error:
+                print(error)
+    """
+    process = python(script, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    expected = [
+        "160 GB; the limit is 4 GB. Save fewer times",
+        "3.2 GB, more than this process may have. Save fewer times",
+        "n_paths",
+        "80 GB",
+        "fewer times",
+        "fewer times",
+        "Lower resolution",
+        "model.secular()",
+        "1e+08 points",
+    ]
+    for message, part in zip(process.stdout.read().splitlines(), expected, strict=True):
+        assert part in message
+
+
+def test_it_runs_where_numba_can_write_no_cache(python, tmp_path):
+    package = tmp_path / "physarum_nb"
+    shutil.copytree(Path(pn.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    # Files where folders are wanted stop even root, whom permissions would not.
+    for folder in [package, *(path for path in package.iterdir() if path.is_dir())]:
+        (folder / "__pycache__").touch()
+    blocked = str(package / "__pycache__" / "cache")
+    env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), blocked)
+    script = """
+        import physarum_nb as pn
+        print(pn.__file__)
+        print(pn.simulate(pn.Model(pn.Light.constant(0.25, 0), 0), 50, start=(1, 0)).D[0, -1, 0])
+    """
+    where, value = python(script, cwd=tmp_path, env=env).stdout.read().split()
+    assert Path(where).parent == package
+    assert float(value) == pytest.approx(0.8)
+
+
+def test_only_a_long_run_outside_a_build_shows_a_progress_bar(python):
+    script = """
+        import os, physarum_nb as pn, physarum_nb._runtime as runtime
+        model = pn.Model(pn.Light.biased())
+        runtime._BAR_DELAY_SECONDS = 1e9
+        pn.simulate(model, 3000, 256, threads=1)
+        runtime._BAR_DELAY_SECONDS = 0
+        os.environ[runtime.PUBLISHING] = "1"
+        pn.simulate(model, 3000, 256, threads=1)
+        del os.environ[runtime.PUBLISHING]
+        print("now")
+        pn.simulate(model, 3000, 256, threads=1)
+    """
+    before, after = python(script, stderr=subprocess.STDOUT).stdout.read().split("now")
+    assert before == ""
+    assert "simulate:" in after
