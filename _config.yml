@@ -44,8 +44,6 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     math_eqref_format: "({number})"
-    # "Fig. 6" is always the paper's. The book's own figures go by name, to avoid a clash.
-    numfig: false
     bibtex_reference_style: author_year
     default_role: code
     autodoc_typehints: none

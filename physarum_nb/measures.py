@@ -30,7 +30,10 @@ class Estimate:
         return self.value
 
     def __format__(self, spec: str) -> str:
-        return f"{self.value:{spec or '.4g'}} ± {self.stderr:{spec or '.2g'}}"
+        error = f"{self.stderr:{spec or '.2g'}}"
+        if self.stderr > 0 and not error.strip(" 0.%"):  # Never round an error to nothing.
+            error = np.format_float_positional(self.stderr, precision=1, fractional=False)
+        return f"{self.value:{spec or '.4g'}} ± {error}"
 
     def __repr__(self) -> str:
         return f"Estimate({self})"

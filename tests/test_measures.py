@@ -92,3 +92,7 @@ def test_meaningless_measures_are_refused(secular):
         pn.variation(run, 1)
     with pytest.raises(ValueError, match="less than one period"):
         pn.period_mean(pn.simulate(pn.Model(pn.Light.symmetric()), 10))
+
+
+def test_an_error_is_never_shown_as_zero():
+    assert f"{pn.Estimate(0.97468, 0.00012):.2f}" == "0.97 ± 0.0001"

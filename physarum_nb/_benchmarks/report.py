@@ -111,7 +111,7 @@ def solvers(thorough: bool) -> tuple[str, dict[str, float]]:
     absent = [name for name in ("jax", "diffrax", "sdeint") if find_spec(name) is None]
     tasks = {name: partial(f, n, n_steps) for name, (f, n) in entries.items() if name not in absent}
     with _one_core():  # The first round compiles.
-        seconds, final = _race({name: tasks.pop(name) for name in (LIMIT, OURS, BASELINE)}, 4)
+        seconds, final = _race({name: tasks.pop(name) for name in (LIMIT, OURS, BASELINE)}, 3)
         for part, more in zip((seconds, final), _race(tasks, 2), strict=True):
             part.update(more)
     cost = {name: 1e9 * seconds[name] / (entries[name][1] * n_steps) for name in seconds}
@@ -139,15 +139,15 @@ def scaling(thorough: bool) -> str:
             "alone": partial(_ours, 1, alone),
             "plain alone": partial(rivals.plain_single, alone),
         },
-        rounds=6,
+        rounds=5,
     )
     larger = {
         "paths": partial(_ours, 10 * paths, n_steps),
         "steps": partial(_ours, paths, 10 * n_steps),
     }
-    best |= _race(larger, rounds=2)[0]
+    best |= _race(larger, rounds=1)[0]
     short, long = (
-        _fresh_process(f"pn.simulate(model, {n * n_steps * DT}, 640, progress=False)")[1]
+        _fresh_process(f"pn.simulate(model, {n * n_steps * DT}, 256, progress=False)")[1]
         for n in (1, 100)
     )
     start = min(_fresh_process("pn.simulate(model, 10, 100)")[0] for _ in range(3))
@@ -172,7 +172,7 @@ def densities(baseline_ns: float, thorough: bool) -> str:
     """The density at 100 times up to 1e7, against 5000 paths on the baseline."""
     brute_force, rows = 1e-9 * baseline_ns * PAPER_PATHS * 1e7 / DT, []
     density(replace(MODEL, alpha=0.1), 10)  # Compiles.
-    for alpha in (0.01, 0.04, 0.5) if thorough else (0.04,):
+    for alpha in (0.01, 0.04) if thorough else (0.04,):
         model, times = replace(MODEL, alpha=alpha), np.logspace(-2, 7, 100)
         with _one_core():
             seconds = _race({"": partial(density, model, times)}, rounds=1)[0][""]

@@ -21,13 +21,15 @@ from ..model import Model, force, risk, shares
 from .chain import Chain
 
 ALPHA_RANGE = (0.01, 0.5)
+MAX_LIGHT = 20.0
 MAX_MATRIX_BYTES = 6e8
 Result = TypeVar("Result")
 
 
 def check_model(model: Model) -> None:
-    """Refuse a noise strength that the grid cannot serve."""
+    """Refuse a noise strength or a light that the grid cannot serve."""
     _checks.instance("model", model, Model)
+    _checks.non_negative("The light's phi", model.light.phi, MAX_LIGHT)
     low, high = ALPHA_RANGE
     if model.alpha == 0:
         raise ValueError("alpha=0 has no density: without noise there is one path. Use simulate().")
