@@ -3,6 +3,9 @@ SCALE ?= full
 BIN := .venv/bin
 READY := .venv/ready
 
+# Packages are compiled as they are first used, which saves time only if the result is kept.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: book test lab bench lint
 
 book: $(READY)

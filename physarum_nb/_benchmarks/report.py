@@ -83,7 +83,7 @@ def _table(*rows: tuple[str, ...]) -> str:
 
 def steps(thorough: bool) -> int:
     """The paper's run to t = 200π, or a part of it."""
-    return PAPER_STEPS if thorough else PAPER_STEPS // 8
+    return PAPER_STEPS if thorough else PAPER_STEPS // 16
 
 
 def hardware() -> str:

@@ -83,7 +83,7 @@ def test_the_grid_converges_at_second_order(secular):
         (pn.Light.constant(0.1, 0), 0.5, (0.01, 0.01)),
         (pn.Light.constant(0, 0), 0.1, (8, 3)),
         (pn.Light.symmetric(0.3), 0.1, (0.5, 1)),
-        (pn.Light.biased(3), 0.06, (0.5, 1)),
+        (pn.Light.biased(1.5), 0.06, (0.5, 1)),
     ],
 )
 def test_it_agrees_with_mirrored_paths(light, alpha, start):

@@ -31,6 +31,8 @@ def book(tmp_path):
     (root / "_toc.yml").write_text(
         "format: jb-book\nroot: book/index\nchapters:\n- file: book/one\n- file: book/two\n"
     )
+    config = root / "_config.yml"  # These pages have no maths, and copying its fonts is slow.
+    config.write_text(config.read_text().replace("    - sphinx-mathjax-offline\n", ""))
     for name in ("one", "two"):
         write_chapter(root / f"book/{name}.ipynb", "print(scale.upper(), n_paths)")
     return root
