@@ -47,6 +47,7 @@ sphinx:
     bibtex_reference_style: author_year
     default_role: code
     autodoc_typehints: none
+    autodoc_preserve_defaults: true
     autodoc_member_order: bysource
     napoleon_use_ivar: true
     napoleon_use_rtype: false

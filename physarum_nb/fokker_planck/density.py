@@ -36,8 +36,9 @@ class Density:
         Centres of equal bins from -1 to 1.
     marginal : array, shape (times, m)
         The density of c.
-    mean_c, mean_sign : array, shape (times,)
-        The means of c and of its sign.
+    mean_c : array, shape (times,)
+    mean_sign : array, shape (times,)
+        The mean of the sign of c.
     wells : array, shape (wells,)
         The c of the secular model's stable points.
     shares : array, shape (times, wells)

@@ -140,8 +140,10 @@ def committor(
     radius : float, optional
         A path has arrived within this distance of a stable point. By default 0.05,
         or half the distance to the nearest saddle if that is less.
-    resolution, tolerance
+    resolution : float
         As in `density`.
+    tolerance : float or None
+        The error allowed in each probability.
 
     Returns
     -------

@@ -33,7 +33,8 @@ class ReducedDensity:
 
     Attributes
     ----------
-    t, mean_c : array, shape (times,)
+    t : array, shape (times,)
+    mean_c : array, shape (times,)
     c : array, shape (n,)
     p : array, shape (times, n)
         The density; the trapezoid rule over `c` gives 1.
@@ -75,10 +76,14 @@ class Reduced:
     Attributes
     ----------
     c : array, shape (n,)
-    mu, sigma2 : array, shape (n,)
-        Drift μ and diffusion σ², per unit time. NaN where there were too few samples.
-    mu_stderr, sigma2_stderr : array, shape (n,)
-        Their standard errors; 0 for the closed form.
+    mu : array, shape (n,)
+        The drift μ, per unit time. NaN where there were too few samples.
+    sigma2 : array, shape (n,)
+        The diffusion σ², likewise.
+    mu_stderr : array, shape (n,)
+        The standard error of μ; 0 for the closed form.
+    sigma2_stderr : array, shape (n,)
+        That of σ².
     counts : array of int, shape (n,), or None
         Samples in each bin of a measured series.
     """

@@ -40,8 +40,9 @@ class Ensemble(_Statistics):
         The true time of each saved state.
     D : array, shape (paths, times, 2)
         The conductivities.
-    model, t_end, dt, start, seed, boundary
-        As given to `simulate`. `seed` is the one drawn, if none was given.
+    seed : int
+        The one given, or else the one drawn. The other arguments of `simulate` that decide
+        the paths are kept too: `model`, `t_end`, `dt`, `start` and `boundary`.
     """
 
     t: FloatArray
@@ -73,8 +74,8 @@ class ReducedEnsemble(_Statistics):
     ----------
     t : array, shape (times,)
     c : array, shape (paths, times)
-    dt, seed
-        As given to `Reduced.simulate`.
+    dt : float
+    seed : int
     """
 
     t: FloatArray
