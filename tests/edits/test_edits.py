@@ -1,0 +1,98 @@
+"""A reader edits the cells in view and presses Run All. The page must stay true.
+
+Each NN.toml beside this file belongs to chapter NN, and NAME.toml to the appendix's NAME.ipynb.
+It lists one or a few runs, at the quick scale. All the edits of a run are made together:
+
+    [[run]]
+    name = "a faster light"
+    replace = [["omega=0.01", "omega=0.02"]]  # Each old text stands once in the visible code.
+    shown = ['at $\\omega = 0.02$']  # In a caption, an alt text, a sentence or what is printed.
+    notes = ["the light is slow"]  # In the note of a check that fails.
+    stale = ['at $\\omega = 0.01$']  # In no output but a note, and in no Markdown cell.
+
+Texts are compared as they are written in Markdown, with any white space taken as one blank.
+"""
+
+import html
+import re
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from physarum_nb._publishing import PUBLISHING
+from physarum_nb.publish.notebooks import KERNEL_SETTINGS
+
+HERE = Path(__file__).parent
+BOOK = HERE.parents[1] / "book"
+NOTE = '<p class="finding"'
+UNREAD = r"(?s)<script.*?</script>|<style.*?</style>|base64,[\w+/=]*"
+
+each_run = pytest.mark.parametrize(
+    ("page", "run"),
+    [
+        pytest.param(path.stem, run, id=f"{path.stem}-{run['name'].replace(' ', '_')}")
+        for path in sorted(HERE.glob("*.toml"))
+        for run in tomllib.loads(path.read_text(encoding="utf-8"))["run"]
+    ],
+)
+
+
+def edited(page, replacements):
+    (path,) = [*BOOK.glob(f"{page}_*.ipynb"), *BOOK.glob(f"appendix/{page}.ipynb")]
+    notebook = nbformat.read(path, as_version=4)
+    visible = [
+        cell
+        for cell in notebook.cells
+        if cell.cell_type == "code" and "hide-input" not in cell.metadata.get("tags", [])
+    ]
+    for old, new in replacements:
+        count = sum(cell.source.count(old) for cell in visible)
+        assert count == 1, f"{old!r} stands {count} times in the visible code of {path.name}."
+        for cell in visible:
+            cell.source = cell.source.replace(old, new)
+    return notebook
+
+
+def outputs(notebook):
+    """Every output, in each of its forms that is text."""
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            forms = output.get("data") or {"text/plain": output.text}
+            yield from (text for kind, text in forms.items() if kind.startswith("text/"))
+
+
+def as_read(*texts):
+    return " ".join(html.unescape(re.sub(UNREAD, "", " ".join(texts))).split())
+
+
+def found(texts, within):
+    return [text for text in texts if as_read(text) in within]
+
+
+@each_run
+def test_the_edits_still_fit_the_notebook(page, run):
+    assert run.keys() <= {"name", "replace", "shown", "notes", "stale"}
+    assert run["replace"]
+    assert run.get("shown") or run.get("notes"), "Name a text that shows the edit at work."
+    edited(page, run["replace"])
+
+
+@each_run
+def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, tmp_path, monkeypatch):
+    for name, value in KERNEL_SETTINGS.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.delenv(PUBLISHING)
+    notebook = edited(page, run["replace"])
+    resources = {"metadata": {"path": tmp_path}}
+    NotebookClient(notebook, kernel_name="python3", timeout=600, resources=resources).execute()
+
+    notes = as_read(*(text for text in outputs(notebook) if text.startswith(NOTE)))
+    said = as_read(*(text for text in outputs(notebook) if not text.startswith(NOTE)))
+    prose = as_read(*(cell.source for cell in notebook.cells if cell.cell_type == "markdown"))
+    print(f"The notes: {notes}\n\nThe other outputs: {said}")  # Shown if the test fails.
+    assert found(run.get("shown", []), said) == run.get("shown", [])
+    assert found(run.get("notes", []), notes) == run.get("notes", [])
+    assert found(run.get("stale", []), f"{said} {prose}") == []
