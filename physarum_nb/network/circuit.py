@@ -12,9 +12,10 @@ from scipy.sparse import coo_array, csgraph
 from .. import _checks
 from .._checks import FloatArray, read_only
 from .demands import Demand, among, basis, between, is_node
-from .edges import read_lamps, read_lengths, read_pairs, read_places, refuse_gaps
+from .edges import read_lamps, read_lengths, read_pairs, refuse_gaps
 from .elimination import Plan, eliminate
 from .kirchhoff import flows
+from .places import read_crs, read_places
 
 
 class Circuit:
@@ -22,6 +23,7 @@ class Circuit:
 
     source: Any
     sink: Any
+    crs: str | None = None  # Networks pickled by earlier releases have none.
 
     def __init__(
         self,
@@ -34,6 +36,7 @@ class Circuit:
         foods: Iterable[Hashable] | None = None,
         amount: ArrayLike | None = None,
         position: Mapping[Any, ArrayLike] | None = None,
+        crs: object = None,
     ) -> None:
         if type(edges) is dict and np.ndim(length) == 0:
             warnings.warn("If the values of edges are lengths, pass them as length.", stacklevel=2)
@@ -56,6 +59,7 @@ class Circuit:
         self.lamp: Any = read_only(read_lamps(lamp, self.edges))
         nodes = tuple(dict.fromkeys(self.terminals) | named)
         self.position = None if position is None else read_places(position, nodes)
+        self.crs = read_crs(crs, self.position)
         self.nodes = nodes  # From here on, nothing can be set.
         self._plan  # noqa: B018 - This refuses a network that is too large, or in pieces.
 

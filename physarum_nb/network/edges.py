@@ -1,6 +1,6 @@
-"""Check the list of a network's tubes, and what is given for each tube or node."""
+"""Check the list of a network's tubes, and what is given for each tube."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -99,14 +99,3 @@ def read_lamps(lamp: ArrayLike, edges: tuple[Edge, ...]) -> Any:
     lamp = _for_each("lamp", lamp, edges)
     _require("lamp", lamp, np.isin(lamp, (0, 1, 2)), edges, "use 0 for dark, or 1 or 2")
     return lamp.astype(int)
-
-
-def read_places(position: Mapping[Any, ArrayLike], nodes: Iterable[Hashable]) -> dict[Any, Any]:
-    _checks.instance("position", position, Mapping)
-    places = {}
-    for node in nodes:
-        xy = _checks.floats(f"position for the node {node!r}", position.get(node, ()))
-        if xy.shape != (2,) or not np.isfinite(xy).all():
-            raise ValueError(f"position needs a finite pair (x, y) for the node {node!r}.")
-        places[node] = tuple(xy.tolist())
-    return places

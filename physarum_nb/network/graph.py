@@ -45,6 +45,9 @@ class Network(Circuit):
         What each demand sends. By default 1, or 1/√(n - 1) among n foods.
     position : dict, optional
         Each node's (x, y), used only for drawing.
+    crs : str, optional
+        ``"epsg:4326"`` says that the positions are (longitude, latitude), so that the map is drawn
+        with its true shape. A pyproj CRS serves too. A projected one, or ``"flat"``, is a plane.
 
     Attributes
     ----------
@@ -102,6 +105,7 @@ class Network(Circuit):
         amount: ArrayLike | None = None,
         length: str | float | None = None,
         position: Any = None,
+        crs: object = None,
     ) -> "Network":
         """Any networkx graph, such as a street map from OSMnx, in the order of `graph.edges`.
 
@@ -120,8 +124,11 @@ class Network(Circuit):
         position : str, pair of str, or dict, optional
             The nodes' attribute or attributes that hold it, or the positions themselves.
             By default "pos", or else "x" and "y".
+        crs : str, optional
+            As for `Network`. By default ``graph.graph["crs"]``, where OSMnx states it. Positions
+            named as ``("lon", "lat")`` are taken to be just that.
         """
-        tubes = read_graph(graph, length, position)
+        tubes = read_graph(graph, length, position, crs)
         return cls(source=source, sink=sink, foods=foods, amount=amount, **tubes)
 
     def simulate(

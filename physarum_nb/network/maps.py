@@ -9,9 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from .advice import warn
 from .edges import Edge, few_enough, read_lengths
+from .places import LON_LAT, Places, crs_as_text, is_geographic, off_the_globe, read_places
 
 Records = list[dict[Any, Any]]
+
+_LONGITUDES, _LATITUDES = {"lon", "lng", "long", "longitude"}, {"lat", "latitude"}
 
 
 def _is_number(value: Any) -> bool:
@@ -77,7 +81,25 @@ def _positions(graph: Any, position: Any) -> Mapping[Any, Any] | None:
     return None
 
 
-def read_graph(graph: Any, length: Any, position: Any) -> dict[str, Any]:
+def _names_lon_lat(position: object) -> bool:
+    if not isinstance(position, tuple | list) or len(position) != 2:
+        return False
+    return str(position[0]).lower() in _LONGITUDES and str(position[1]).lower() in _LATITUDES
+
+
+def _stated_crs(graph: Any, position: object, places: Places | None) -> str | None:
+    """The coordinate system that the graph states, or that the names of its positions do."""
+    crs = LON_LAT if _names_lon_lat(position) else crs_as_text(graph.graph.get("crs"))
+    if places and is_geographic(crs) and (strays := off_the_globe(places)):
+        warn(
+            f"The graph speaks of longitude and latitude, but the node {strays[0]!r} is at "
+            f'{places[strays[0]]}, so the positions are drawn as they stand. Pass crs="flat".'
+        )
+        return None
+    return crs
+
+
+def read_graph(graph: Any, length: Any, position: Any, crs: object) -> dict[str, Any]:
     if not hasattr(graph, "is_directed"):
         raise TypeError(f"graph must be a networkx graph, not a {type(graph).__name__}.")
     few_enough(graph.number_of_edges() // (2 if graph.is_directed() else 1))
@@ -87,9 +109,13 @@ def read_graph(graph: Any, length: Any, position: Any) -> dict[str, Any]:
     length = read_lengths(_lengths(edges, records, length), edges)
     lamp = [data.get("lamp", 0) for data in records]
     kept = _without_returns(edges, length, lamp) if graph.is_directed() else range(len(edges))
+    given = _positions(graph, position)
+    nodes = dict.fromkeys(node for edge in edges for node in edge)
+    places = None if given is None else read_places(given, nodes)
     return {
         "edges": [edges[k] for k in kept],
         "length": [length[k] for k in kept],
         "lamp": [lamp[k] for k in kept],
-        "position": _positions(graph, position),
+        "position": places,
+        "crs": _stated_crs(graph, position, places) if crs is None else crs,
     }

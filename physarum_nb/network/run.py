@@ -23,6 +23,12 @@ def _index(name: str, value: int, count: int) -> int:
     return _checks.whole(name, value, low=-count, high=count - 1)
 
 
+def _is_two_names(names: object) -> bool:
+    if not isinstance(names, tuple | list) or len(names) != 2:
+        return False
+    return all(isinstance(name, str) for name in names) and names[0] != names[1]
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class NetworkEnsemble(Ensemble):
     """Runs on a network. It is an `Ensemble`, so the measures accept it.
@@ -101,21 +107,38 @@ class NetworkEnsemble(Ensemble):
             route.append(max(ways.pop(route[-1]), key=lambda way: way[0])[1])
         return route
 
-    def to_networkx(self, run: int = 0, t: float | None = None) -> Any:
+    def to_networkx(
+        self, run: int = 0, t: float | None = None, *, position: str | tuple[str, str] = "pos"
+    ) -> Any:
         """One run's tubes as a networkx Graph, or a MultiGraph if some are parallel.
 
-        Edges have "length", "lamp", "D" and "load", and nodes "pos" if the network has positions.
-        `run` and `t` are as in `route`. This needs networkx, which you install yourself.
+        Edges have "length", "lamp", "D" and "load", and the graph has the network's "crs", if any.
+        This needs networkx, which you install yourself.
+
+        Parameters
+        ----------
+        run, t
+            As for `route`.
+        position : str or pair of str
+            The nodes' attribute for their position, if they have one. GraphML cannot hold a
+            pair, so to save the graph name two: ``position=("x", "y")``.
         """
         import networkx
 
+        if not isinstance(position, str) and not _is_two_names(position):
+            raise ValueError(f'position={position!r} must be a name, or two, such as ("x", "y").')
         net, D = self.network, self._state(run, t)
         parallel = len(set(map(frozenset, net.edges))) < len(net.edges)
         graph = networkx.MultiGraph() if parallel else networkx.Graph()
         columns = {"length": net.length, "lamp": net.lamp, "D": D, "load": net._load(D)}
         for k, (u, v) in enumerate(net.edges):
             graph.add_edge(u, v, **{name: values[k].item() for name, values in columns.items()})
-        networkx.set_node_attributes(graph, net.position or {}, "pos")
+        for node, xy in (net.position or {}).items():
+            graph.nodes[node].update(
+                {position: xy} if isinstance(position, str) else zip(position, xy, strict=True)
+            )
+        if net.crs is not None:
+            graph.graph["crs"] = net.crs
         return graph
 
     def __getstate__(self) -> dict[str, Any]:

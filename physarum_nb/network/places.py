@@ -1,0 +1,127 @@
+"""Where a network's nodes lie: in a plane, or by longitude and latitude on the globe."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import FloatArray
+from .advice import warn
+
+EARTH_RADIUS = 6371.0  #: In km.
+LON_LAT = "epsg:4326"
+
+# A coordinate system is named by its EPSG code, or spelt out for PROJ or as WKT. These are the
+# codes of the world's system, and of those of the Americas, Europe, Asia and Oceania.
+_CODES_OF_DEGREES = (
+    "4326|4979|4267|4269|4617|4674|4230|4258|4277|4301|4612|6668|4490|4167|4283|7844"
+)
+_DEGREES = re.compile(
+    rf"epsg:+({_CODES_OF_DEGREES})\b|crs:?84|^wgs ?84$|proj=(longlat|latlong)|geogc(rs|s)\[", re.I
+)
+_PLANE = re.compile(r"epsg:+(3857|32[67]\d\d)\b|proj=(?!longlat|latlong)|projc(rs|s)\[", re.I)
+
+Places = dict[Hashable, tuple[float, float]]
+
+
+class Placed(Protocol):
+    """What this module needs of a network."""
+
+    position: Places | None
+    crs: str | None
+
+
+def read_places(position: Mapping[Any, ArrayLike], nodes: Iterable[Hashable]) -> Places:
+    _checks.instance("position", position, Mapping)
+    places = {}
+    for node in nodes:
+        xy = _checks.floats(f"position for the node {node!r}", position.get(node, ()))
+        if xy.shape != (2,) or not np.isfinite(xy).all():
+            raise ValueError(f"position needs a finite pair (x, y) for the node {node!r}.")
+        places[node] = float(xy[0]), float(xy[1])
+    return places
+
+
+def is_geographic(crs: str | None) -> bool:
+    """Whether positions are degrees. The WKT of a plane also names the globe that it flattens."""
+    return crs is not None and bool(_DEGREES.search(crs)) and not _PLANE.search(crs)
+
+
+def _is_known(crs: str) -> bool:
+    return bool(_DEGREES.search(crs) or _PLANE.search(crs))
+
+
+def crs_as_text(crs: object) -> str | None:
+    """Text can be pickled and saved as GraphML, and needs no pyproj to be read again."""
+    if isinstance(crs, int | np.integer) and not isinstance(crs, bool):
+        return f"epsg:{crs}"
+    if isinstance(crs, Mapping):  # PROJ's parameters, as early versions of OSMnx gave them.
+        return " ".join(f"+{key}={value}" for key, value in crs.items())
+    if hasattr(crs, "to_wkt"):  # From pyproj.
+        return str(crs) if _is_known(str(crs)) else str(crs.to_wkt())
+    if isinstance(crs, str):
+        return f"epsg:{crs}" if crs.isdecimal() else crs.strip()
+    if crs is None:
+        return None
+    raise TypeError(f'crs must name a coordinate system, as "{LON_LAT}" does, and is {crs!r}.')
+
+
+def off_the_globe(places: Places) -> list[Hashable]:
+    """The nodes whose position cannot be a longitude and a latitude."""
+    return [node for node, (x, y) in places.items() if abs(x) > 360 or abs(y) > 90]
+
+
+def read_crs(crs: object, places: Places | None) -> str | None:
+    """The coordinate system as text, or None for a plain plane."""
+    text = crs_as_text(crs)
+    if text is None or text.lower() == "flat":
+        return None
+    if places is None:
+        return text
+    strays = off_the_globe(places)
+    if strays and is_geographic(text):
+        raise ValueError(
+            f"crs={text!r} takes (longitude, latitude) in degrees, in that order, but the node "
+            f'{strays[0]!r} is at {places[strays[0]]}. Swap the two, or pass crs="flat".'
+        )
+    if not strays and not _is_known(text):
+        warn(
+            f"crs={text!r} is not known here, so the positions are drawn as they stand. Pass "
+            f'crs="{LON_LAT}" if they are longitudes and latitudes, or crs="flat" if they are not.'
+        )
+    return text
+
+
+def _on_the_globe(lon_lat: FloatArray) -> FloatArray:
+    """Unit vectors from the centre of the Earth."""
+    lon, lat = np.radians(lon_lat).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def _in_km(lon_lat: FloatArray) -> FloatArray:
+    """East and north of the points' middle, each at its true distance and bearing from there.
+
+    This is the azimuthal equidistant projection. It has no seam at the date line.
+    """
+    points = _on_the_globe(lon_lat)
+    x, y, z = points.mean(axis=0)
+    lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+    up, east, north = _on_the_globe(np.array([(lon, lat), (lon + 90, 0), (lon, lat + 90)]))
+    across = points @ np.column_stack([east, north])
+    angle = np.arctan2(np.linalg.norm(across, axis=1), points @ up)
+    bearing = np.arctan2(across[:, 0], across[:, 1])
+    return EARTH_RADIUS * angle[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
+
+
+def flat(net: Placed) -> Places | None:
+    """Each node's (x, y) with the map's true shape, for drawing; None if there are no positions.
+
+    Longitudes and latitudes become km east and north of the map's middle.
+    """
+    if net.position is None or not is_geographic(net.crs):
+        return net.position
+    km = _in_km(np.array(list(net.position.values())))
+    return {node: (x, y) for node, (x, y) in zip(net.position, km.tolist(), strict=True)}

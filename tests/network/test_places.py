@@ -1,0 +1,129 @@
+"""Longitudes and latitudes keep their shape, and a saved answer keeps its place."""
+
+import io
+import itertools
+import math
+import pickle
+
+import networkx as nx
+import pytest
+
+import physarum_nb as pn
+from physarum_nb.network.places import flat
+
+pytestmark = pytest.mark.filterwarnings("error")
+STILL = pn.Model(pn.Light.constant(0, 0), alpha=0)
+GLOBE = 'GEOGCRS["CH1903",DATUM["CH1903"]]'
+PLANE = 'PROJCS["OSGB36 / British National Grid",GEOGCS["OSGB36",AUTHORITY["EPSG","4277"]]]'
+
+
+class Pyproj:
+    """As much of pyproj's CRS as is read."""
+
+    def __init__(self, code, wkt):
+        self.code, self.wkt = code, wkt
+
+    def __str__(self):
+        return self.code
+
+    def to_wkt(self):
+        return self.wkt
+
+
+def square_km(names=("x", "y"), **about):
+    """At 60° north, where a degree of longitude is half as long as one of latitude."""
+    graph = nx.Graph(**about)
+    nx.add_cycle(graph, range(4), length=1)
+    for node, (east, north) in enumerate([(0, 0), (1, 0), (1, 1), (0, 1)]):
+        graph.nodes[node].update(zip(names, (10 + east / 55.6, 60 + north / 111.2), strict=True))
+    return graph
+
+
+def width_and_height(net):
+    place = flat(net)
+    return place[1][0] - place[0][0], place[3][1] - place[0][1]
+
+
+def great_circle(a, b):
+    (lon_a, lat_a), (lon_b, lat_b) = map(math.radians, a), map(math.radians, b)
+    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    return 2 * 6371 * math.asin(math.sqrt(math.sin((lat_b - lat_a) / 2) ** 2 + across))
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [
+        *("epsg:4326", "EPSG:6668", 4326, "4326", "WGS84", "urn:ogc:def:crs:OGC:1.3:CRS84"),
+        *("+proj=longlat +datum=WGS84", {"init": "epsg:4326"}, Pyproj("EPSG:4149", GLOBE)),
+    ],
+)
+def test_a_square_kilometre_is_square_however_its_crs_is_spelt(crs):
+    stated = pn.Network.from_networkx(square_km(crs=crs), 0, 2)
+    passed = pn.Network.from_networkx(square_km(), 0, 2, crs=crs)
+    for net in stated, passed, pickle.loads(pickle.dumps(stated)):
+        assert width_and_height(net) == pytest.approx((1, 1), rel=1e-3)
+        assert net.position[0] == (10, 60)
+
+
+@pytest.mark.parametrize(
+    "crs", ["flat", "EPSG:32632", "+proj=utm +zone=32 +ellps=WGS84", Pyproj("EPSG:27700", PLANE)]
+)
+def test_a_projected_map_is_flat_already(crs):
+    net = pn.Network.from_networkx(square_km(crs="epsg:4326"), 0, 2, crs=crs)
+    assert flat(net) == net.position
+
+
+def test_positions_named_as_longitude_and_latitude_are_so():
+    graph = square_km(("Lon", "Lat"), crs="EPSG:32632")
+    net = pn.Network.from_networkx(graph, 0, 2, position=("Lon", "Lat"))
+    assert width_and_height(net) == pytest.approx((1, 1), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "towns",
+    [
+        [(139.7, 35.7), (140.5, 36.4), (139.0, 36.3)],
+        [(179.5, -16.5), (-179.8, -16.9), (178.4, -18.1)],
+        [(0, 89.5), (120, 89.2), (-100, 89)],
+    ],
+    ids=["Japan", "across the date line", "around the pole"],
+)
+def test_distances_on_the_flat_map_are_those_on_the_globe(towns):
+    net = pn.Network([(0, 1), (1, 2)], 0, 2, 1, position=dict(enumerate(towns)), crs="epsg:4326")
+    place = flat(net)
+    for a, b in itertools.combinations(range(3), 2):
+        assert math.dist(place[a], place[b]) == pytest.approx(
+            great_circle(towns[a], towns[b]), rel=2e-4
+        )
+
+
+def test_an_unknown_crs_is_warned_of_if_the_positions_could_be_degrees():
+    with pytest.warns(UserWarning, match='crs="epsg:4326" if') as caught:
+        pn.Network.from_networkx(square_km(crs="epsg:4149"), 0, 2)
+    assert caught[0].filename == __file__
+    metres = {0: (530_000, 180_000), 1: (531_000, 180_000)}
+    assert flat(pn.Network([(0, 1)], 0, 1, position=metres, crs="epsg:27700")) == metres
+
+
+def test_a_latitude_beyond_the_pole_is_not_drawn_as_one():
+    swapped = {0: (35.7, 139.7), 1: (36.4, 140.5)}
+    with pytest.raises(ValueError, match=r"node 0 is at \(35.7, 139.7\). Swap"):
+        pn.Network([(0, 1)], 0, 1, position=swapped, crs="epsg:4326")
+    with pytest.warns(UserWarning, match="drawn as they stand"):
+        net = pn.Network.from_networkx(nx.Graph([(0, 1)], crs="epsg:4326"), 0, 1, position=swapped)
+    assert flat(net) == swapped
+
+
+def test_a_network_without_positions_has_no_flat_map():
+    assert flat(pn.Network([(0, 1)], 0, 1, crs="epsg:4326")) is None
+
+
+def test_the_answer_is_saved_as_graphml_and_read_again_with_its_place():
+    net = pn.Network.from_networkx(square_km(crs=Pyproj("EPSG:4326", GLOBE)), 0, 2)
+    run, file = net.simulate(STILL, 1), io.BytesIO()
+    nx.write_graphml(run.to_networkx(position=("x", "y")), file)
+    back = pn.Network.from_networkx(nx.parse_graphml(file.getvalue(), node_type=int), 0, 2)
+    assert (back.crs, back.position) == ("EPSG:4326", net.position)
+    for bad in ("x",), ("x", "x"), None:
+        with pytest.raises(ValueError, match="a name, or two"):
+            run.to_networkx(position=bad)
