@@ -22,8 +22,9 @@ from ..integrator.ziggurat import decode
 from ..model import force_fraction
 from .elimination import Plan
 from .force import SIGMOID, TABLE, Force, look_up
-from .kirchhoff import Work, flow_in, remove_nodes, restore_nodes
-from .lanes import LANES, load, rows, store, width_of
+from .kirchhoff import flow_in, remove_nodes, restore_nodes
+from .lanes import LANES, load, rows, store, summed_to_fit, width_of
+from .work import Work, blocks, supplies_at_once
 
 _DRAWN = 2 * ROWS  # Numbers that each run draws at a time.
 
@@ -40,7 +41,12 @@ class Noise(NamedTuple):
     def of(cls, seed: int, runs: range) -> "Noise":
         width, drawing = (1, 2) if len(runs) == 1 else (LANES, LANES)
         state = block_states(seed, runs.start - runs.start % 2, 1, drawing)[0]
-        return cls(state, np.zeros(_DRAWN * drawing, np.int32), rows(_DRAWN, width), runs.start % 2)
+        return cls(
+            state=state,
+            words=np.zeros(_DRAWN * drawing, np.int32),
+            normals=rows(_DRAWN, width),
+            skipped=runs.start % 2,
+        )
 
 
 class Dynamics(NamedTuple):
@@ -67,20 +73,21 @@ def _draw(noise: Noise, count: int) -> None:
 
 
 @inline
-def _find_loads(plan: Plan, work: Work, supplies: Any) -> None:
+def _find_loads(plan: Plan, work: Work) -> None:
     """Put the two-norm of each tube's flows into `work.Q`."""
     short_loops()
-    for solution in range(len(supplies)):
-        restore_nodes(plan, work, supplies[solution])
+    for way in range(work.n_ways):
+        restore_nodes(plan, work, way)
         for tube in range(len(plan.link)):
             Q = flow_in(plan, work, tube)
-            store(work.Q, tube, load(work.Q, tube) + Q * Q if solution else Q * Q)
+            square = summed_to_fit(work.Q, Q * Q)  # Over the supplies, where the lanes hold those.
+            store(work.Q, tube, load(work.Q, tube) + square if way else square)
     for i in range(work.Q.size):
         work.Q.flat[i] = math.sqrt(work.Q.flat[i])
 
 
 @jit_in_place
-def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Any) -> None:
+def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: FloatArray) -> None:
     """Advance `work.D`, and save into `out`, shape (runs, times, tubes)."""
     short_loops()
     physics, schedule, force, plan, supplies, lamp = dynamics
@@ -90,9 +97,9 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Any) 
     for step in range(call.begin + 1, call.end + 1):
         remove_nodes(plan, work)
         if direct:
-            restore_nodes(plan, work, supplies[0])
+            restore_nodes(plan, work, 0)
         else:
-            _find_loads(plan, work, supplies)
+            _find_loads(plan, work)
         if force.kind == TABLE:  # From here on it is treated as the linear force.
             for i in range(D.size):
                 work.Q.flat[i] = look_up(force, work.Q.flat[i])
@@ -103,7 +110,7 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Any) 
             count = (step - 1) * len(lamp) + tube
             if physics.noisy and count % _DRAWN == 0:
                 _draw(noise, count)
-            q = flow_in(plan, work, tube) if direct else load(work.Q, tube)
+            q = summed_to_fit(D, flow_in(plan, work, tube)) if direct else load(work.Q, tube)
             if force.kind == SIGMOID:
                 above, below = force_fraction(q, 1.0, physics.sharpness)
                 growth = factors.gain * above / below
@@ -118,18 +125,22 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Any) 
             save += 1
 
 
-def integrate(dynamics: Dynamics, start: Any, seed: int, out: Any, threads: int, bar: bool) -> None:
+def integrate(
+    dynamics: Dynamics, start: FloatArray, seed: int, out: FloatArray, threads: int, progress: bool
+) -> None:
     """Fill `out`, shape (runs, times, edges), with the conductivities at the saved times."""
-    plan, schedule, n_solutions = dynamics.plan, dynamics.schedule, len(dynamics.supplies)
+    plan, schedule, supplies = dynamics.plan, dynamics.schedule, dynamics.supplies
     starts = np.broadcast_to(start, out[:, 0].shape)
-    cost = len(plan.tables) // 4 + n_solutions * plan.n_links  # In steps of the two paths, roughly.
+    # Of one step of one run, roughly, in steps of the two paths.
+    cost = len(plan.tables) // 4 + len(supplies) * plan.n_links
 
     def advance_block(runs: range) -> Iterator[int]:
-        work, noise = Work.of(plan, len(runs), n_solutions), Noise.of(seed, runs)
+        at_once = supplies_at_once(plan, len(runs), len(supplies))
+        work, noise = Work.of(plan, len(runs), supplies, at_once), Noise.of(seed, runs)
         work.begin(starts[runs.start : runs.stop])
         for call in schedule.calls(len(runs) * cost, unit=1):
             advance(dynamics, call, noise, work, out[runs.start : runs.stop])
             yield len(runs) * cost * (call.end - call.begin)
 
     total = len(out) * cost * schedule.n_steps
-    run_groups(advance_block, plan.blocks(len(out)), total, threads, bar)
+    run_groups(advance_block, blocks(plan, len(out), len(supplies)), total, threads, progress)

@@ -1,5 +1,9 @@
 """Kirchhoff's rule, compiled, for a lone run or for LANES runs at once.
 
+Read "Kirchhoff's rule by hand" first, in the book's appendix Numerics. It has the same method in
+twenty plain lines: `remove_nodes` is their way out, and `restore_nodes` their way back. This file
+adds only speed: the fronts of `elimination.py` in place of dicts, lanes, and the pivot.
+
 No pressure is ever formed, only the drop along each link. Behind a closed tube the pressures
 would be huge, and their differences would cancel to nothing.
 
@@ -15,49 +19,27 @@ from .. import _checks
 from .._checks import FloatArray
 from .._jit import inline, jit_in_place, short_loops
 from ..integrator.kernel import FLOOR
-from .elimination import SMALL_FRONT, Plan
-from .lanes import LANES, along, if_larger, load, rows, store, width_of
+from .elimination import SMALL_FRONT, Indices, Plan
+from .lanes import LANES, Row, along, if_larger, load, store, width_of
+from .work import Work
 
 # Every link conducts this much: nothing beside a closed tube, yet products are never denormal.
 _LEAK = FLOOR**2
-_ZERO, _ONE = uint64(0), uint64(1)
+_ZERO, _ONE, _TWO = uint64(0), uint64(1), uint64(2)
+# Up to so many links a star needs no pivot, where one search for it would serve many supplies.
+_SMALL_STAR = 4
 
-
-class Work(NamedTuple):
-    """The arrays of one block of runs, each with a lane for each run."""
-
-    D: FloatArray
-    Q: FloatArray  # A row for each tube, for its load or its growth.
-    links: FloatArray  # Conductances g, and then their shares g / Σg of their stars.
-    drops: FloatArray  # Of pressure. With a single solution they overwrite the shares.
-    # These serve one front at a time.
-    shares: FloatArray  # Those of one star, kept safe from its drops.
-    resistance: FloatArray  # 1 / Σg of each star.
-    lift: FloatArray  # How far its supply lifts a terminal over the mean of its neighbours.
-    scratch: FloatArray
-
-    @classmethod
-    def of(cls, plan: Plan, n_runs: int, n_solutions: int) -> "Work":
-        width = 1 if n_runs == 1 else LANES
-        D, Q = rows(len(plan.link), width), rows(len(plan.link), width)
-        links, largest = rows(plan.n_links, width), max(int(plan.fronts[:, 0].max()), LANES)
-        drops = links if n_solutions == 1 else rows(plan.n_links, width)
-        return cls(D, Q, links, drops, *(rows(largest, width) for _ in range(4)))
-
-    def begin(self, D: FloatArray) -> None:
-        """Take a row of conductivities for each run. Spare lanes get closed tubes."""
-        lanes = self.D.reshape(len(self.D), -1)
-        np.maximum(D.T, FLOOR, out=lanes[:, : len(D)])
-        lanes[:, len(D) :] = FLOOR
+#: A node, a link or a count, within compiled code.
+Index = Any
 
 
 class Front(NamedTuple):
-    """Its nodes are counted from 0, in the order in which they leave."""
+    """A row of `Plan.fronts`. Its nodes are counted from 0, in the order in which they leave."""
 
-    size: Any
-    leaving: Any
-    first_link: Any
-    table: Any
+    size: Index
+    leaving: Index  # How many of them leave in this front.
+    first_link: Index
+    table: Index  # The link between its nodes i and j is `tables[table + i * size + j]`.
 
 
 @inline
@@ -67,18 +49,29 @@ def _front(plan: Plan, number: int) -> Front:
 
 
 @inline
-def _star(front: Front, node: Any) -> Any:
-    """Add a later node to this, and you have the link to it from a node that leaves."""
-    return front.first_link + node * front.size - ((node + _ONE) * (node + uint64(2)) >> _ONE)
+def _star(front: Front, node: Index) -> Index:
+    """The index of a star: `_star(front, node) + j` is the link from `node` to a later node j.
+
+    A front's stars lie one after the other, each a link shorter than the last. With four nodes:
+
+        link - first_link    0    1    2    3    4    5
+        its ends            0-1  0-2  0-3  1-2  1-3  2-3
+
+    These are the cells above the diagonal of a square, row by row. The cell (node, j) has the
+    place `node * size + j` in the whole square. Of the cells before it, 1 + 2 + ... + (node + 1)
+    lie on or below the diagonal, and are left out.
+    """
+    left_out = (node + _ONE) * (node + _TWO) >> _ONE
+    return front.first_link + node * front.size - left_out
 
 
 @inline
-def _add(array: Any, row: Any, value: Any) -> None:
+def _add(array: FloatArray, row: Index, value: Row) -> None:
     store(array, row, load(array, row) + value)
 
 
 @inline
-def _take_share(work: Work, front: Front, node: Any, i: Any) -> Any:
+def _take_share(work: Work, front: Front, node: Index, i: Index) -> Row:
     """Turn the conductance from a node that has left to node i into its share."""
     link = _star(front, node) + i
     share = load(work.links, link) * load(work.resistance, node)
@@ -87,7 +80,7 @@ def _take_share(work: Work, front: Front, node: Any, i: Any) -> Any:
 
 
 @inline
-def _add_meshes(tables: Any, work: Work, front: Front, i: Any) -> None:
+def _add_meshes(tables: Indices, work: Work, front: Front, i: Index) -> None:
     """Add g_i g_j / Σg to the link from i to each later j, for every star that left before i."""
     short_loops()
     links, row, first = work.links, front.table + i * front.size, _star(front, _ZERO)
@@ -107,19 +100,19 @@ def _add_meshes(tables: Any, work: Work, front: Front, i: Any) -> None:
 
 
 @inline
-def _sum_star(work: Work, front: Front, node: Any) -> Any:
+def _sum_star(work: Work, front: Front, node: Index) -> Row:
     """The resistance of a star to which no more will be added."""
     short_loops()
     star = _star(front, node)
     total = load(work.links, star + node + _ONE)
-    for j in range(node + uint64(2), front.size):
+    for j in range(node + _TWO, front.size):
         total = total + load(work.links, star + j)
     store(work.resistance, node, 1.0 / total)
     return 1.0 / total
 
 
 @inline
-def _remove_one(tables: Any, work: Work, front: Front) -> None:
+def _remove_one(tables: Indices, work: Work, front: Front) -> None:
     """Most fronts are small and lose a single node. They need none of the bookkeeping."""
     short_loops()
     links, star, resistance = work.links, _star(front, _ZERO), _sum_star(work, front, _ZERO)
@@ -132,7 +125,7 @@ def _remove_one(tables: Any, work: Work, front: Front) -> None:
 
 @inline
 def remove_nodes(plan: Plan, work: Work) -> None:
-    """Find every star's shares for `work.D`."""
+    """The way out: find every star's shares for `work.D`."""
     short_loops()
     for link in range(plan.n_links):
         store(work.links, link, _LEAK)
@@ -151,11 +144,11 @@ def remove_nodes(plan: Plan, work: Work) -> None:
 
 
 @inline
-def _pass_on(work: Work, terminals: Front, supply: Any) -> None:
+def _pass_on(work: Work, terminals: Front, way: int) -> None:
     """A terminal that leaves hands its supply to the later ones, by their shares."""
     short_loops()
     for node in range(terminals.leaving):
-        store(work.lift, node, supply[node])
+        store(work.lift, node, load(work.supplies, uint64(way) * terminals.leaving + node))
     for node in range(terminals.leaving):
         star, held = _star(terminals, node), load(work.lift, node)
         for j in range(node + _ONE, terminals.leaving):
@@ -164,7 +157,7 @@ def _pass_on(work: Work, terminals: Front, supply: Any) -> None:
 
 
 @inline
-def _drops_by_mesh(tables: Any, work: Work, front: Front, node: Any, lift: Any) -> None:
+def _drops_by_mesh(tables: Indices, work: Work, front: Front, node: Index, lift: Row) -> None:
     """A node's pressure is its neighbours' mean, so its drop to i is Σ_j share_j (p_j - p_i)."""
     short_loops()
     drops, shares, star, i = work.drops, work.shares, _star(front, node), front.size - _ONE
@@ -180,25 +173,57 @@ def _drops_by_mesh(tables: Any, work: Work, front: Front, node: Any, lift: Any) 
 
 
 @inline
-def _drops_by_pivot(tables: Any, work: Work, front: Front, node: Any, lift: Any) -> None:
-    """Take that sum for one neighbour only, and reach the others through it.
+def _find_pivot(work: Work, front: Front, node: Index) -> Row:
+    """A star's *pivot* is the neighbour with the largest share. It comes as a float, to fit a lane.
 
-    This pivot has the largest share. Then no term is much larger than a unit flow's drop
-    along the link in question, so the rounding cannot show in any flow.
+    For a star of m links, the sums of `_drops_by_mesh` have m² terms. It is enough to take that
+    sum for the drop to the pivot, and to reach each other neighbour j through the pivot:
+
+        p_node - p_j = (p_node - p_pivot) - (p_j - p_pivot).
+
+    Any neighbour would do in exact arithmetic. But if it lay behind a closed tube, both brackets
+    would be huge, and would cancel. With the best-joined one, no term is much larger than a unit
+    flow's drop along the link in question, so the rounding cannot show in any flow.
     """
     short_loops()
-    drops, shares, star, width = work.drops, work.shares, _star(front, node), width_of(work.drops)
-    largest = pivot = lift * 0.0
+    star = _star(front, node)
+    largest = pivot = load(work.links, star + node + _ONE) * 0.0
     for j in range(node + _ONE, front.size):
         share = load(work.links, star + j)
-        store(shares, j, share)
+        store(work.shares, j, share)
         pivot, largest = if_larger(share, largest, float(j), pivot), max(share, largest)
-    store(work.scratch, 0, pivot)
-    for lane in range(width):  # Each run has its own pivot, and so its own row of the mesh.
+    store(work.scratch, 0, pivot)  # From there its lanes can be read one by one.
+    return pivot
+
+
+@inline
+def _drops_by_pivot(tables: Indices, work: Work, front: Front, node: Index, lift: Row) -> None:
+    """For a lone run. A link points to the later node, so the sign turns at the pivot."""
+    short_loops()
+    _find_pivot(work, front, node)
+    pivot = uint64(work.scratch.flat[0])
+    drops, shares, star = work.drops, work.shares, _star(front, node)
+    row, to_pivot = front.table + pivot * front.size, lift
+    for j in range(node + _ONE, pivot):
+        to_pivot = to_pivot + load(shares, j) * load(drops, tables[row + j])
+    for j in range(pivot + _ONE, front.size):
+        to_pivot = to_pivot - load(shares, j) * load(drops, tables[row + j])
+    for j in range(node + _ONE, pivot):
+        store(drops, star + j, to_pivot - load(drops, tables[row + j]))
+    for j in range(pivot, front.size):
+        store(drops, star + j, to_pivot + load(drops, tables[row + j]))
+
+
+@inline
+def _drops_by_pivots(tables: Indices, work: Work, front: Front, node: Index, lift: Row) -> None:
+    """The same for a block. Each run has its own pivot, so its drops are fetched lane by lane."""
+    short_loops()
+    drops, shares, star, width = work.drops, work.shares, _star(front, node), uint64(LANES)
+    pivot, to_pivot = _find_pivot(work, front, node), lift
+    for lane in range(width):
         row = front.table + uint64(work.scratch.flat[lane]) * front.size
         for j in range(node + _ONE, front.size):
             drops.flat[(star + j) * width + lane] = drops.flat[tables[row + j] * width + lane]
-    to_pivot = lift
     for j in range(node + _ONE, front.size):
         above_pivot = load(drops, star + j) * if_larger(pivot, float(j), 1.0, -1.0)
         store(drops, star + j, above_pivot)
@@ -208,59 +233,66 @@ def _drops_by_pivot(tables: Any, work: Work, front: Front, node: Any, lift: Any)
 
 
 @inline
-def restore_nodes(plan: Plan, work: Work, supply: Any) -> None:
-    """Find the drops that a supply at the terminals drives, from the last node back to the first.
+def restore_nodes(plan: Plan, work: Work, way: int) -> None:
+    """A way back: find the drops that its supply drives, from the last node to the first.
 
-    The last terminal has no entry: it takes what the others put in.
+    The last terminal has no supply of its own: it takes what the others put in.
     """
     short_loops()
     last, spare = len(plan.fronts) - 1, plan.n_links - 1
-    _pass_on(work, _front(plan, last), supply)
+    lone = width_of(work.links) == _ONE
+    small = uint64(_SMALL_STAR if lone and width_of(work.drops) > _ONE else SMALL_FRONT)
+    _pass_on(work, _front(plan, last), way)
     store(work.drops, spare, 0.0)
     no_lift = load(work.drops, spare)
     for number in range(last, -1, -1):
         front = _front(plan, number)
         node = front.leaving
-        if node == _ONE and front.size <= uint64(SMALL_FRONT) and number < last:
+        if node == _ONE and front.size <= small and number < last:
             _drops_by_mesh(plan.tables, work, front, _ZERO, no_lift)  # Most fronts: a short way.
             continue
         while node:
             node -= _ONE
             lift = load(work.lift, node) if number == last else no_lift
-            if front.size - node - _ONE <= uint64(SMALL_FRONT):
+            if front.size - node - _ONE <= small:
                 _drops_by_mesh(plan.tables, work, front, node, lift)
-            else:
+            elif lone:
                 _drops_by_pivot(plan.tables, work, front, node, lift)
+            else:
+                _drops_by_pivots(plan.tables, work, front, node, lift)
 
 
 @inline
-def flow_in(plan: Plan, work: Work, tube: int) -> Any:
+def flow_in(plan: Plan, work: Work, tube: int) -> Row:
     """Poiseuille's law, for the drops that were last found."""
     return load(work.D, tube) * plan.per_length[tube] * load(work.drops, plan.link[tube])
 
 
 @jit_in_place
-def _solve(plan: Plan, work: Work, supplies: Any, Q: Any) -> None:
+def _solve(plan: Plan, work: Work, Q: FloatArray) -> None:
     """Put into Q the tubes' flows, for one supply after another."""
     short_loops()
     remove_nodes(plan, work)
-    for solution in range(len(supplies)):
-        restore_nodes(plan, work, supplies[solution])
+    for way in range(work.n_ways):
+        restore_nodes(plan, work, way)
         for tube in range(len(plan.link)):
-            store(Q, solution * len(plan.link) + tube, flow_in(plan, work, tube))
+            store(Q, way * len(plan.link) + tube, flow_in(plan, work, tube))
 
 
-def flows(plan: Plan, supplies: FloatArray, D: FloatArray, mixture: Any) -> FloatArray:
+def flows(
+    plan: Plan, supplies: FloatArray, D: FloatArray, mixture: FloatArray | None
+) -> FloatArray:
     """For D of shape (..., tubes), each mixture of the supplies' flows, or with None their load."""
-    each = D.shape[-1:] if mixture is None else (len(mixture), D.shape[-1])
+    n_tubes = D.shape[-1]
+    each = (n_tubes,) if mixture is None else (len(mixture), n_tubes)
     result = _checks.allocate(D.shape[:-1] + each, "Ask for fewer flows at a time.")
-    given, found = D.reshape(-1, D.shape[-1]), result.reshape(-1, *each)
-    work = Work.of(plan, len(given), len(supplies))
-    solved = np.zeros((len(supplies) * D.shape[-1], *work.D.shape[1:]))
+    given, found = D.reshape(-1, n_tubes), result.reshape(-1, *each)
+    work = Work.of(plan, len(given), supplies)
+    solved = np.zeros((len(supplies) * n_tubes, *work.D.shape[1:]))
     for first in range(0, len(given), LANES):
         block = slice(first, first + LANES)
         work.begin(given[block])
-        _solve(plan, work, supplies, solved)
-        Q = solved.T.reshape(-1, len(supplies), D.shape[-1])[: len(given[block])]
+        _solve(plan, work, solved)
+        Q = solved.T.reshape(-1, len(supplies), n_tubes)[: len(given[block])]
         found[block] = np.linalg.norm(Q, axis=1) if mixture is None else mixture @ Q
     return result

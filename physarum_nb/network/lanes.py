@@ -1,9 +1,13 @@
-"""A number for each of LANES runs, which compiled code treats as one value.
+"""LANES numbers that compiled code treats as one value: one for each run, or for each supply.
 
 Kirchhoff's rule jumps about in one array, so the compiler cannot prove that a loop over runs is
 safe to vectorise, and tests it at each jump. With this type the vectors are explicit.
 
-The same code serves a lone run: its arrays are flat, and each of their rows is a plain number.
+An array from `rows` is either *wide*, and each of its rows is such a value, or *flat*, and each row
+is a plain number. Arithmetic takes both, so the same code serves a block of runs and a lone one.
+
+Each function marked `_intrinsic` is called by numba with the types of its arguments. It returns
+their signature, and a function that emits the machine's instructions for the arguments' values.
 """
 
 import operator
@@ -20,16 +24,29 @@ from .._checks import FloatArray
 from .._jit import inline
 
 LANES = 16
-_CACHE_LINE = 64
+_CACHE_LINE = 64  # Bytes.
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+_MAY_FUSE = ("contract",)  # A product and a sum may become one instruction.
+
+#: A row, within compiled code: a plain number, or LANES of them.
+Row = Any
+
+# Callers leave out an intrinsic's first argument, which numba's own annotations do not say.
+_intrinsic: Callable[..., Callable[..., Row]] = intrinsic
 
 
 class _Lanes(types.Type):
-    pass
+    """Numba's name for LANES numbers."""
 
 
 _lanes = _Lanes("lanes")
-register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+@register_model(_Lanes)
+class _AsVector(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _Lanes) -> None:
+        super().__init__(manager, kind, _VECTOR)
 
 
 def rows(count: int, width: int) -> FloatArray:
@@ -38,84 +55,154 @@ def rows(count: int, width: int) -> FloatArray:
     No vector straddles two cache lines, and `along` may read past the last row.
     """
     room = np.zeros(count * width + LANES + _CACHE_LINE // 8)
-    zeros = room[-room.ctypes.data % _CACHE_LINE // 8 :][: count * width]
+    first = -room.ctypes.data % _CACHE_LINE // 8
+    zeros = room[first : first + count * width]
     return zeros if width == 1 else zeros.reshape(count, LANES)
 
 
 @inline
-def width_of(array: Any) -> Any:
-    """How many runs an array from `rows` holds. To the compiler this is a constant."""
+def width_of(array: FloatArray) -> uint64:
+    """How many lanes an array from `rows` has. To the compiler this is a constant."""
     return uint64(1 if array.ndim == 1 else LANES)
 
 
-def _row_type(array: Any) -> Any:
+def _row_type(array: types.Array) -> types.Type:
     return types.float64 if array.ndim == 1 else _lanes
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any, kind: Any) -> Any:
-    """Where the row `values[1]` of the array `values[0]` begins, as a pointer to `kind`."""
-    array, row = signature.args[:2]
-    data = context.make_array(array)(context, builder, values[0]).data
-    data = builder.bitcast(data, context.get_value_type(_row_type(array)).as_pointer())
-    start = builder.gep(data, [context.cast(builder, values[1], row, types.intp)])
+def _address(context: Any, builder: Any, signature: Any, values: Any, kind: ir.Type) -> ir.Value:
+    """Where a row begins, as a pointer to `kind`. The first arguments are the array and the row."""
+    (array_type, row_type), (array, row) = signature.args[:2], values[:2]
+    data = context.make_array(array_type)(context, builder, array).data
+    data = builder.bitcast(data, context.get_value_type(_row_type(array_type)).as_pointer())
+    start = builder.gep(data, [context.cast(builder, row, row_type, types.intp)])
     return builder.bitcast(start, kind.as_pointer())
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _shuffle(builder: ir.IRBuilder, vector: ir.Value, lanes: list[int]) -> ir.Value:
+    """A vector of those lanes of another."""
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INDEX, len(lanes))(lanes))
+
+
+def _spread(builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
     """A number goes into every lane; a vector stays as it is."""
     if value.type == _VECTOR:
         return value
-    first = builder.insert_element(_VECTOR(None), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    return _shuffle(builder, builder.insert_element(_VECTOR(None), value, _INDEX(0)), [0] * LANES)
 
 
-def _emit_load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _emit_load(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
     kind = context.get_value_type(signature.return_type)
     return builder.load(_address(context, builder, signature, values, kind), align=8)
 
 
-def _emit_store(context: Any, builder: Any, signature: Any, values: Any) -> None:
-    value = values[2] if signature.args[0].ndim == 1 else _spread(builder, values[2])
-    builder.store(value, _address(context, builder, signature, values, value.type), align=8)
+@_intrinsic
+def load(_: Any, array: Any, row: Any) -> Any:
+    """One row of an array from `rows`."""
+    return _row_type(array)(array, row), _emit_load
 
 
-def _if_larger(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+@_intrinsic
+def along(_: Any, array: Any, row: Any) -> Any:
+    """A whole vector from that row on: one row of a wide array, or LANES rows of a flat one."""
+    return _lanes(array, row), _emit_load
+
+
+@_intrinsic
+def store(_: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write a row. A number fills a wide row, and a vector fills LANES rows of a flat array."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        stored = values[2] if array.ndim == 1 else _spread(builder, values[2])
+        builder.store(stored, _address(context, builder, signature, values, stored.type), align=8)
+
+    return types.void(array, row, value), emit
+
+
+@_intrinsic
+def summed_to_fit(_: Any, array: Any, value: Any) -> Any:
+    """The value as a row of that array: if the array is flat, a vector's lanes are summed."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+        total = values[1]
+        if value == _row_type(array):
+            return total
+        while (half := total.type.count // 2) > 0:
+            lower = _shuffle(builder, total, list(range(half)))
+            upper = _shuffle(builder, total, list(range(half, 2 * half)))
+            total = builder.fadd(lower, upper)
+        return builder.extract_element(total, _INDEX(0))
+
+    return _row_type(array)(array, value), emit
+
+
+@_intrinsic
+def if_larger(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then if a > b else otherwise`, in each lane of a."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
         if a == _lanes:
             values = [_spread(builder, value) for value in values]
-        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+        left, right, if_so, if_not = values
+        return builder.select(builder.fcmp_ordered(">", left, right), if_so, if_not)
 
     return a(a, b, then, otherwise), emit
 
 
-#: `load(array, row)` and `store(array, row, value)`, for an array that `rows` made.
-load: Any = intrinsic(lambda _, array, row: (_row_type(array)(array, row), _emit_load))
-store: Any = intrinsic(lambda _, array, row, value: (types.void(array, row, value), _emit_store))
-#: `along(array, row)` is a whole vector from there on: one row of a block, or LANES of a lone run.
-along: Any = intrinsic(lambda _, array, row: (_lanes(array, row), _emit_load))
-#: `if_larger(a, b, then, otherwise)` chooses in each lane by whether a > b.
-if_larger: Any = intrinsic(_if_larger)
+Instruction = Callable[[ir.IRBuilder, ir.Value, ir.Value], ir.Value]
 
 
-def _teach(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
-    """Let a function of two numbers take lanes for either or both."""
+def _teach(function: Callable[..., object]) -> Callable[[Instruction], Instruction]:
+    """Let one of Python's functions of two numbers take lanes for either or both."""
     pairs = (_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)
-    type_callable(function)(lambda _: lambda a, b: _lanes if (a, b) in pairs else None)
-    for pair in pairs:
-        lower_builtin(function, *pair)(
-            lambda _, builder, __, values: emit(builder, *(_spread(builder, v) for v in values))
-        )
+
+    def result_type(a: types.Type, b: types.Type) -> types.Type | None:
+        return _lanes if (a, b) in pairs else None
+
+    def register(instruction: Instruction) -> Instruction:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+            a, b = values
+            return instruction(builder, _spread(builder, a), _spread(builder, b))
+
+        type_callable(function)(lambda context: result_type)
+        for pair in pairs:
+            lower_builtin(function, *pair)(emit)
+        return instruction
+
+    return register
 
 
-def _larger(builder: Any, a: Any, b: Any) -> Any:
+@_teach(operator.add)
+def _add(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fadd(a, b, flags=_MAY_FUSE)
+
+
+@_teach(operator.sub)
+def _subtract(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fsub(a, b, flags=_MAY_FUSE)
+
+
+@_teach(operator.mul)
+def _multiply(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fmul(a, b, flags=_MAY_FUSE)
+
+
+@_teach(operator.truediv)
+def _divide(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
+    return builder.fdiv(a, b)
+
+
+@_teach(max)
+def _larger(builder: ir.IRBuilder, a: ir.Value, b: ir.Value) -> ir.Value:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
 
-_FUSED = ("contract",)
-_teach(operator.add, lambda builder, a, b: builder.fadd(a, b, flags=_FUSED))
-_teach(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=_FUSED))
-_teach(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=_FUSED))
-_teach(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
-_teach(max, _larger)
-type_callable(abs)(lambda _: lambda a: _lanes if a == _lanes else None)
-lower_builtin(abs, _lanes)(lambda _, builder, __, a: _larger(builder, a[0], builder.fneg(a[0])))
+@type_callable(abs)
+def _type_of_abs(context: Any) -> Callable[[types.Type], types.Type | None]:
+    return lambda a: _lanes if a == _lanes else None
+
+
+@lower_builtin(abs, _lanes)
+def _emit_abs(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+    (a,) = values
+    return _larger(builder, a, builder.fneg(a))
