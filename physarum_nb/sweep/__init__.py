@@ -5,13 +5,13 @@ import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .. import _checks
 from .._progress import progress_bar
 from .._worker import MAX_WORKERS
 from .cache import Cache
-from .grid import label, lay_out
+from .grid import Point, label, lay_out
 from .results import assemble
 from .running import outcomes
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 _SHARED_GENERATOR = (
     "The function draws from a random generator that was made outside it. Each worker has a copy, "
-    "so points repeat one another's numbers, and n_jobs changes the result. Add an axis such as "
+    "so points repeat one another's numbers, and n_jobs changes the result. A name imported from "
+    "numpy.random, random or scipy.stats brings such a generator with it. Add an axis such as "
     "seed=range(10), and call np.random.default_rng(seed) inside the function."
 )
 
@@ -36,18 +37,18 @@ class SweepError(RuntimeError):
         The finished points, with NaN at the failed ones.
     """
 
-    failed: list[dict[str, Any]]
+    failed: list[Point]
     partial: "xarray.Dataset"
 
 
 def sweep(
-    function: Callable[..., Mapping[str, Any]],
+    function: Callable[..., Mapping[str, object]],
     /,
     *,
     cache: str | os.PathLike[str] | None = None,
     n_jobs: int | None = None,
     progress: bool = True,
-    **axes: Any,
+    **axes: object,
 ) -> "xarray.Dataset":
     """Call `function` for every combination of the axes' values.
 
@@ -86,9 +87,9 @@ def sweep(
         raise TypeError(f"function must be callable, not {type(function).__name__}.")
     if n_jobs is not None and (n_jobs := _checks.whole("n_jobs", n_jobs, -1, MAX_WORKERS)) == 0:
         raise ValueError("n_jobs=0 leaves no worker: use 1 or more, or -1 for every core.")
-    axes, points = lay_out(axes)
+    grid, points = lay_out(axes)
 
-    store = None if cache is None else Cache(Path(cache), function)
+    store = None if cache is None else Cache(Path(cache), function, points)
     kept = (store.load(point) if store else None for point in points)
     results = {index: values for index, values in enumerate(kept) if values is not None}
     to_do = {index: point for index, point in enumerate(points) if index not in results}
@@ -113,14 +114,21 @@ def sweep(
                 warned = True
             report((len(results) + len(failures)) / len(points))
 
-    dataset = assemble(axes, points, results)
-    if not failures:
-        return dataset
+    dataset = assemble(grid, points, results)
+    if failures:
+        raise _error(points, failures, dataset, cached=store is not None)
+    return dataset
+
+
+def _error(
+    points: list[Point], failures: dict[int, str], partial: "xarray.Dataset", cached: bool
+) -> SweepError:
     failed = [points[index] for index in sorted(failures)]
     listed = "; ".join(map(label, failed[:5])) + ("; …" if len(failed) > 5 else "")
+    kept = "this error's .partial and in the cache" if cached else "this error's .partial"
     error = SweepError(
-        f"{len(failed)} of {len(points)} points failed: {listed}. The finished ones are in this "
-        f"error's .partial, and in any cache. The first failure:\n{failures[min(failures)]}"
+        f"{len(failed)} of {len(points)} points failed: {listed}. The finished ones are in {kept}. "
+        f"The first failure:\n{failures[min(failures)]}"
     )
-    error.failed, error.partial = failed, dataset
-    raise error
+    error.failed, error.partial = failed, partial
+    return error

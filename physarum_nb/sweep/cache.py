@@ -6,26 +6,35 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .._digest import PACKAGE_DIGEST
 from .grid import Point
-from .reach import fingerprint
+from .parts import is_global_generator
+from .reach import fingerprint, generators
 from .results import Values
 
 # A sweep may fill its function's cached properties. The function is then still the same one.
+# This leads from its hashes afterwards, without those properties and with them, to the first.
 _FILLED_FROM: dict[tuple[str, str], str] = {}
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class Cache:
-    """One file for each point: a checksum, which exposes a broken write, then the pickle."""
+    """One file for each point: a checksum, which exposes a broken write, then the pickle.
 
-    def __init__(self, folder: Path, function: Callable[..., Any]) -> None:
-        self._folder, self._known = folder.expanduser(), [function, PACKAGE_DIGEST, np.__version__]
+    A function may hold a global generator and never draw from it, as with `scipy.stats.norm.cdf`.
+    So that generator's state is part of a point's key only once something has been drawn.
+    """
+
+    def __init__(self, folder: Path, function: Callable[..., object], points: list[Point]) -> None:
+        self._folder = folder.expanduser()
+        self._known = [function, PACKAGE_DIGEST, np.__version__]
         self._bare, whole = fingerprint(self._known, cached=False), fingerprint(self._known)
         self._code = _FILLED_FROM.get((self._bare, whole), whole)
+        self._globals = list(filter(is_global_generator, generators([function, points])))
+        self._first_state = self._state()
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -35,21 +44,32 @@ class Cache:
         with suppress(ValueError):  # The next sweep will say what cannot be hashed.
             _FILLED_FROM[self._bare, fingerprint(self._known)] = self._code
 
-    def _path(self, point: Point) -> Path:
-        return self._folder / f"{fingerprint([self._code, sorted(point.items())])}.point"
-
     def load(self, point: Point) -> Values | None:
-        path = self._path(point)
-        with suppress(OSError):
-            content = path.read_bytes()
-            if content[:32] == hashlib.sha256(path.name.encode() + content[32:]).digest():
-                return pickle.loads(content[32:])
+        for drew in (False, True) if self._globals else (False,):
+            path = self._path(point, drew)
+            with suppress(OSError):
+                content = path.read_bytes()
+                checksum, payload = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if checksum == _checksum(path, payload):
+                    return pickle.loads(payload)
         return None
 
     def save(self, point: Point, values: Values) -> None:
-        path, payload = self._path(point), pickle.dumps(values)
+        path = self._path(point, drew=self._state() != self._first_state)
+        payload = pickle.dumps(values)
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(hashlib.sha256(path.name.encode() + payload).digest() + payload)
+            path.write_bytes(_checksum(path, payload) + payload)
         except OSError as error:
             warnings.warn(f"cache could not keep a point: {error.strerror}.", stacklevel=3)
+
+    def _state(self) -> bytes:
+        return pickle.dumps(self._globals)
+
+    def _path(self, point: Point, drew: bool) -> Path:
+        key = [self._code, sorted(point.items()), self._first_state if drew else None]
+        return self._folder / f"{fingerprint(key)}.point"
+
+
+def _checksum(path: Path, payload: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + payload).digest()

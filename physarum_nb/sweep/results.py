@@ -1,30 +1,34 @@
 """What a function returns at one point, and the Dataset that all the points make."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Hashable, Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .grid import Axes, Point, label
 
 if TYPE_CHECKING:
+    import pandas
     import xarray
+
+Labels = dict[str, "pandas.Index"]  # Of each dimension that has any.
 
 
 class Value(NamedTuple):
     """One result at one point."""
 
     dims: tuple[str, ...]
-    data: Any
-    labels: dict[str, Any]  # A pandas Index for each dimension that has one.
-    attrs: dict[Any, Any]
+    data: ArrayLike
+    labels: Labels
+    attrs: dict[Hashable, object]
 
 
 Values = dict[str, Value]
 
 
-def read(returned: Any, point: Point) -> Values:
+def read(returned: object, point: Point) -> Values:
     """The function's dict as arrays with named dimensions."""
     if not isinstance(returned, Mapping):
         raise TypeError(f"The function must return a dict, not {type(returned).__name__}.")
@@ -43,7 +47,7 @@ def read(returned: Any, point: Point) -> Values:
     return values
 
 
-def _parts(name: str, given: Any) -> Iterator[tuple[str, Value]]:
+def _parts(name: str, given: object) -> Iterator[tuple[str, Value]]:
     dims = None
     if isinstance(given, tuple) and len(given) == 2 and isinstance(given[0], str):
         dims, given = (given[0],), given[1]
@@ -57,13 +61,17 @@ def _parts(name: str, given: Any) -> Iterator[tuple[str, Value]]:
         yield name, Value(dims or tuple(f"{name}_dim_{k}" for k in range(data.ndim)), data, {}, {})
 
 
-def _labelled(name: str, given: Any, dims: tuple[str, ...] | None) -> Iterator[tuple[str, Value]]:
+def _labelled(
+    name: str, given: object, dims: tuple[str, ...] | None
+) -> Iterator[tuple[str, Value]]:
     """A DataArray, Series or DataFrame; then any further coordinates along its dimensions."""
     import xarray
 
     array = xarray.DataArray(given)
-    unnamed = {dim: f"{name}_{dim}" for k, dim in enumerate(array.dims) if dim == f"dim_{k}"}
-    names: dict[Any, str] = dict(zip(array.dims, dims, strict=True)) if dims else unnamed
+    if dims:
+        names = dict(zip(array.dims, dims, strict=True))
+    else:  # Those that xarray had to name must not be shared with another result.
+        names = {dim: f"{name}_{dim}" for k, dim in enumerate(array.dims) if dim == f"dim_{k}"}
     further = {key: c for key, c in array.coords.items() if c.ndim and key not in array.xindexes}
     for key, part in ({name: array} | further).items():
         own = {dim: str(names.get(dim, dim)) for dim in part.dims}
@@ -100,14 +108,14 @@ def assemble(axes: Axes, points: list[Point], results: dict[int, Values]) -> "xa
     return dataset
 
 
-def _coordinate(values: list[Any]) -> Any:
+def _coordinate(values: list[object]) -> list[object] | np.ndarray:
     one_kind = len({isinstance(value, str) for value in values}) == 1
     return values if one_kind and all(map(np.isscalar, values)) else np.fromiter(values, object)
 
 
-def _all_labels(results: dict[int, Values]) -> dict[str, Any]:
+def _all_labels(results: dict[int, Values]) -> Labels:
     """Every label of each dimension: in the order given if the points agree, or else sorted."""
-    labels: dict[str, Any] = {}
+    labels: Labels = {}
     for values in results.values():
         for value in values.values():
             for dim, index in value.labels.items():
@@ -121,7 +129,7 @@ def _all_labels(results: dict[int, Values]) -> dict[str, Any]:
     return labels
 
 
-def _aligned(value: Value, dims: tuple[str, ...], labels: dict[str, Any]) -> Any:
+def _aligned(value: Value, dims: tuple[str, ...], labels: Labels) -> np.ndarray:
     """The data, with its dimensions in the order `dims` and its rows in the order `labels`."""
     data = np.asarray(value.data)
     for axis, dim in enumerate(value.dims):

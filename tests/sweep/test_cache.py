@@ -16,6 +16,16 @@ from numpy.testing import assert_array_equal
 import physarum_nb as pn
 from physarum_nb.sweep.reach import fingerprint
 
+DECORATOR = """
+import functools
+class Scaled:
+    def __init__(self, function, k):
+        functools.update_wrapper(self, function)
+        self.k = k
+    def __call__(self, x):
+        return self.k * self.__wrapped__(x)
+"""
+
 
 def define(source):
     """The function f of some source, as a notebook cell would define it."""
@@ -79,6 +89,19 @@ def test_a_killed_sweep_resumes_in_a_new_process(python, tmp_path):
         "class A:\n  def __call__(self, x): return self.k\nf = A(); f.k = @",
         "import dataclasses as d\na = d.make_dataclass('A', ['k'])(@)\ndef f(x): return a.k",
         "import physarum_nb as pn\nm = pn.Model(pn.Light.biased(@))\ndef f(x): return m",
+        "import functools as t\ng = lambda x, k: k\nf = t.update_wrapper(t.partial(g, k=@), g)",
+        "import functools as t\nf = t.update_wrapper(t.partial(max, @), max)",
+        DECORATOR + "f = Scaled(lambda x: x, @)",
+        DECORATOR + "f = Scaled(lambda x: @, 1)",
+        DECORATOR + "Scaled.__call__ = lambda self, x: @\nf = Scaled(abs, 1)",
+        DECORATOR + "Scaled.__reduce__ = lambda self: 'f'\nf = Scaled(abs, @)",
+        "import functools, numpy as np\nf = functools.wraps(np.isclose)(lambda x: @)",
+        "import functools as t\nclass A: go = t.partialmethod(max, @)\nf = A()",
+        "import numpy as np\nf = np.vectorize(lambda x: x, otypes=['f' if @ == 1 else 'i'])",
+        "import numpy as np\nf = np.vectorize(lambda x: @)",
+        "import types\nf = types.MethodType(lambda self, x: @, 'self')",
+        "def make():\n  if 0: unset = 0\n  return lambda: unset or @\nf = make()",
+        "class A: pass\nf = {A(), A()}\nfor a in f: a.k = {frozenset({@})}",
     ],
 )
 def test_the_cache_key_follows_all_that_a_function_reaches(source):
@@ -185,3 +208,61 @@ def test_a_generator_that_was_drawn_from_gives_new_numbers(tmp_path):
     law.random_state = np.random.default_rng(0)
     run = functools.partial(pn.sweep, lambda k: {"x": law.rvs()}, k=[1], cache=tmp_path, n_jobs=1)
     assert run().x != run().x
+
+
+def test_named_partials_keep_their_own_results(tmp_path):
+    def times(x, k):
+        return {"y": x * k}
+
+    for k in (1, 2):
+        named = functools.update_wrapper(functools.partial(times, k=k), times)
+        assert pn.sweep(named, x=[1], cache=tmp_path, n_jobs=1).y.item() == k
+
+
+def test_sets_and_wrappers_resume_in_a_new_process(python, tmp_path):
+    script = """
+        import functools, random, numba, numpy as np, physarum_nb as pn
+        from scipy.stats import norm
+
+        class Thing:
+            def __init__(self, k=0):
+                self.k, self.links = k, set()
+
+        def scattered(things):  # They are made in any order, so their addresses are too.
+            made = {k: Thing(things[k]) for k in random.sample(range(len(things)), len(things))}
+            return [made[k] for k in range(len(things))]
+
+        plain = set(scattered(range(30)))
+        nested = {frozenset(scattered([k, -k])) for k in range(9)}
+        paired = {(thing, "word") for thing in scattered(range(9))}
+        ring, alike = scattered(range(20)), scattered([0] * 12)
+        for one, other in zip(ring, ring[1:] + ring[:1]):
+            one.links.add(other), other.links.add(one)
+        for thing in alike:
+            thing.links = set(alike)
+        ring, some = set(ring), set(alike[:5])
+        fast, kept, each = numba.njit(lambda: 1), functools.cache(abs), np.vectorize(abs)
+
+        def function(x):
+            print("computed")
+            held = plain, nested, paired, ring, some, alike, fast, kept(1), each([1])
+            return {"y": norm.cdf(x)}
+
+        for _ in range(2):
+            print(pn.sweep(function, x=[0], cache="cache", n_jobs=1).y.item())
+    """
+    printed = [python(script, cwd=tmp_path).stdout.read().split() for _ in range(2)]
+    assert printed == [["computed", "0.5", "0.5"], ["0.5", "0.5"]]
+
+
+def test_the_state_of_a_global_generator_counts_once_it_is_drawn_from(tmp_path):
+    def run(seed):
+        np.random.mtrand._rand.seed(seed)
+        return pn.sweep(function, k=[1], cache=tmp_path, n_jobs=1)
+
+    def function(k, draw=np.random.rand):
+        return {"x": draw(), "ticket": uuid.uuid4().hex}
+
+    first = run(1)
+    assert run(2).x == np.random.RandomState(2).rand()
+    assert run(1).identical(first)

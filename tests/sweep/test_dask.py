@@ -125,3 +125,27 @@ def test_a_cluster_that_stays_empty_ends_the_sweep(tmp_path, monkeypatch):
         with pytest.raises(pn.SweepError, match="has had no worker") as caught:
             pn.sweep(lambda k: time.sleep(0.02) or {"y": k}, k=range(1000))
     assert caught.value.failed[-1] == {"k": 999}
+
+
+@pytest.mark.parametrize("place", ["waiting", "reporting"])
+def test_an_interrupt_frees_the_cluster_though_its_traceback_is_kept(client, monkeypatch, place):
+    def interrupt(futures, *_, **__):
+        raise KeyboardInterrupt  # This frame names the futures, and the traceback keeps it.
+
+    def function(k):
+        warnings.warn("late", UserWarning, stacklevel=1)
+        time.sleep(0.2)
+        return {}
+
+    with warnings.catch_warnings(), pytest.raises(KeyboardInterrupt) as kept:
+        if place == "waiting":
+            monkeypatch.setattr(distributed, "wait", interrupt)
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = interrupt
+        on_dask(function, k=range(100))
+    tasks = client.cluster.scheduler.tasks
+    for _ in range(200):
+        time.sleep(0.05 * bool(tasks))
+    assert kept.tb is not None
+    assert not tasks
+    assert not client.futures

@@ -1,5 +1,6 @@
 import itertools
 import os
+import random
 import sys
 import threading
 import warnings
@@ -9,6 +10,7 @@ import numba
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 import xarray as xr
 from numpy.testing import assert_array_equal
 
@@ -108,6 +110,17 @@ def test_labels_that_cannot_be_aligned_are_refused():
         "g = np.random.default_rng(0).random\nh = lambda: g()\ndef f(k): return {'x': h()}",
         "g = np.random.SeedSequence(0)\ndef f(k): return {'x': g.spawn(1)[0].pool[0]}",
         "class A:\n  g = np.random.default_rng(0)\ndef f(k): return {'x': A.g.random()}",
+        "from numpy.random import normal\ndef f(k): return {'x': normal()}",
+        "from random import gauss\ndef f(k): return {'x': gauss(0, 1)}",
+        "from random import random\ndef f(k): return {'x': random()}",
+        "from scipy.stats import norm\ndef f(k): return {'x': norm.rvs()}",
+        "import scipy.stats\nlaw = scipy.stats.expon(2)\ndef f(k): return {'x': law.rvs()}",
+        "def f(k, draw=np.random.rand): return {'x': draw()}",
+        "g = {0: np.random.rand}.values()\ndef f(k): return {'x': [*g][0]()}",
+        "class Draws:\n"
+        "  def __init__(self, f): self.__wrapped__, self.g = f, np.random.default_rng(0)\n"
+        "  def __call__(self, k): return self.__wrapped__(self.g)\n"
+        "f = Draws(lambda g: {'x': g.random()})",
     ],
 )
 def test_drawing_from_a_shared_generator_warns_on_workers_only(source):
@@ -116,6 +129,41 @@ def test_drawing_from_a_shared_generator_warns_on_workers_only(source):
         pn.sweep(function, k=range(3), n_jobs=2)
     assert len(caught) == 1
     assert len(set(pn.sweep(function, k=range(3), n_jobs=1).x.values)) == 3
+
+
+def test_a_global_generator_warns_from_an_axis_and_at_a_single_point():
+    with pytest.warns(pn.AccuracyWarning, match="made outside it"):
+        pn.sweep(lambda law, k: {"x": law.rvs()}, law=[scipy.stats.norm()], k=[1, 2], n_jobs=2)
+    with pytest.warns(pn.AccuracyWarning, match="made outside it"):
+        pn.sweep(lambda k, draw=np.random.rand: {"x": draw()}, k=[1], n_jobs=2)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import numpy as np\ndef f(k): return {'x': np.random.normal()}",
+        "import random\ndef f(k): return {'x': random.gauss(0, 1)}",
+        "from scipy import stats\ndef f(k): return {'x': stats.norm.rvs()}",
+        "from scipy.stats import norm\ndef f(k): return {'x': norm.rvs(random_state=k)}",
+        "from scipy.stats import norm\ndef f(k): return {'x': norm.cdf(k / 9)}",
+    ],
+)
+def test_a_workers_own_global_generator_gives_each_point_its_own_number(source):
+    assert len(set(pn.sweep(define(source), k=range(6), n_jobs=2).x.values)) == 6
+
+
+def test_a_module_that_seeds_the_global_generators_does_not_make_workers_alike(python, tmp_path):
+    (tmp_path / "seeding.py").write_text(
+        "import random, time, numpy as np\nrandom.seed(0)\nnp.random.seed(0)\n"
+        "def f(k): return time.sleep(0.05) or {'x': np.random.rand(), 'y': random.random()}"
+    )
+    script = """
+        import physarum_nb as pn, seeding
+        result = pn.sweep(seeding.f, k=range(6), n_jobs=2)
+        print(*result.x.values, *result.y.values)
+    """
+    drawn = {float(word) for word in python(script, cwd=tmp_path).stdout.read().split()}
+    assert len(drawn - {np.random.RandomState(0).rand(), random.Random(0).random()}) == 12
 
 
 def test_a_generator_that_is_held_but_not_drawn_from_does_not_warn():
