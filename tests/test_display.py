@@ -1,7 +1,11 @@
+import os
+import textwrap
 from contextlib import nullcontext
 
 import matplotlib.pyplot as plt
+import nbclient
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook
 
 from physarum_nb._publishing import PUBLISHING
 from physarum_nb.display import Control, Page, Slider, panels, power
@@ -143,3 +147,33 @@ def test_only_papermills_own_cell_is_searched_for_unknown_parameters(monkeypatch
     monkeypatch.setattr("physarum_nb.display.parameters._headless_history", lambda: cells)
     with pytest.raises(ValueError, match="Did you mean seed") if refused else nullcontext():
         Page("quick")
+
+
+def test_a_moving_slider_drops_its_own_displays_and_no_other_threads():
+    program = """
+        import threading
+        from IPython.display import display
+        from physarum_nb.display import Control, Slider, panels
+
+        drawing, finish = threading.Event(), threading.Event()
+
+        def draw(x):
+            display("from the slider")
+            if x:
+                drawing.set()
+                finish.wait(60)
+            return panels(height=1)[0]
+
+        control = Slider(draw, "alt", x=Control("x", [0, 1]))._box.children[0]
+        mover = threading.Thread(target=setattr, args=(control, "index", 1))
+        mover.start()
+        drawing.wait(60)
+        display("shown")
+        "result"
+    """
+    sources = textwrap.dedent(program), 'finish.set(); mover.join(); display("after")'
+    notebook = new_notebook(cells=[new_code_cell(source) for source in sources])
+    env = os.environ | {PUBLISHING: ""}
+    nbclient.NotebookClient(notebook, kernel_name="python3").execute(env=env)
+    shown = [output.data["text/plain"] for cell in notebook.cells for output in cell.outputs]
+    assert shown == ["'shown'", "'result'", "'after'"]

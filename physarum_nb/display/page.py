@@ -9,7 +9,7 @@ import io
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
-from typing import Any, TypeVar
+from typing import Protocol, TypeVar
 
 from IPython.core.getipython import get_ipython
 from IPython.display import HTML, Markdown, display
@@ -25,7 +25,11 @@ _HIDDEN = "application/papermill.record/"  # No front end shows a type that begi
 _MARKS = dict(zip(VERDICTS, ("path 1", "light", "path 2"), strict=True))
 
 
-def _output(forms: dict[str, Any], **metadata: Any) -> None:
+class _Html(Protocol):
+    def _repr_html_(self) -> str: ...
+
+
+def _output(forms: dict[str, object], **metadata: object) -> None:
     """One output, in each of its forms. A plain program would print a picture's bytes."""
     if get_ipython() is not None:
         display(forms, raw=True, metadata=metadata | {"image/png": {"width": PIXELS}})
@@ -71,21 +75,21 @@ class Page:
         """The value for this scale."""
         return full if self.scale == "full" else quick
 
-    def size(self, name: str, value: Any, quick: int, full: int) -> int:
+    def size(self, name: str, value: object, quick: int, full: int) -> int:
         """A sample size: the parameter if it is set, or else the one for this scale."""
         size = self.pick(quick, full) if value is None else _checks.whole(name, value, low=2)
         if size < quick:
             self.changed.append(name)
         return size
 
-    def number(self, name: str, value: Any, usual: float) -> float:
+    def number(self, name: str, value: object, usual: float) -> float:
         """A positive parameter. `usual` is the value that the prose describes."""
         if (number := _checks.positive(name, value)) != usual:
             self.changed.append(name)
         return number
 
     @staticmethod
-    def seed(value: Any) -> int:
+    def seed(value: object) -> int:
         """The parameter `seed` as an integer."""
         return _checks.whole("seed", value, low=0)
 
@@ -98,7 +102,7 @@ class Page:
     def show(figure: Figure, *, alt: str, caption: str) -> None:
         """Show a figure over its caption in Markdown. `alt` states the finding in words."""
         alt, picture = " ".join(alt.split()), _picture(figure)
-        forms = {"image/png": picture, "text/plain": alt}
+        forms: dict[str, object] = {"image/png": picture, "text/plain": alt}
         if not publishing():  # The build makes a file of the picture, and gives it the alt text.
             forms["text/html"] = image_tag(picture, alt)
         _output(forms)
@@ -130,14 +134,15 @@ class Page:
         _glue(name, "image/png", _picture(figure), prefix="")
 
     @staticmethod
-    def share(name: str, figure: Any, alt: str = "") -> None:
+    def share(name: str, figure: Figure | _Html, alt: str = "") -> None:
         """Hand a figure, or a `Mould`, to MyST's directive `glue` on another page."""
         # Only HTML can be glued across pages.
-        drawn = isinstance(figure, Figure)
-        markup = image_tag(_picture(figure), alt) if drawn else figure._repr_html_()
-        _glue(name, "text/html", markup)
+        if isinstance(figure, Figure):
+            _glue(name, "text/html", image_tag(_picture(figure), alt))
+        else:
+            _glue(name, "text/html", figure._repr_html_())
 
-    def check(self, holds: Any, finding: str) -> None:
+    def check(self, holds: object, finding: str) -> None:
         """Test a finding that the prose relies on.
 
         If it is untrue, a notebook shows a note and goes on. A build or a program stops.
@@ -156,7 +161,7 @@ class Page:
         where: str,
         says: str,
         measured: str,
-        criteria: Mapping[str, Any],
+        criteria: Mapping[str, object],
         expect: str = "holds",
         note: str = "",
     ) -> None:

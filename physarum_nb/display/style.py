@@ -6,12 +6,14 @@ import io
 import logging
 import sys
 from string import ascii_lowercase
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 from PIL import Image
 
 #: Colours that keep their meaning through the book, safe for colour-blind readers.
@@ -47,14 +49,19 @@ _STYLE = {
 logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 
 
-def panels(rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any) -> Any:
-    """A figure of the book's width, and its axes. Other options go to `Figure.subplots`."""
+def panels(
+    rows: int = 1, columns: int = 1, height: float = 3.2, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure of the book's width, and its axes: one, or an array, as from `Figure.subplots`.
+
+    Other options go to that method.
+    """
     matplotlib.style.use(["default", _STYLE])
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, **options)
 
 
-def shades(count: int) -> Any:
+def shades(count: int) -> np.ndarray:
     """`count` colours from dark to light, for curves in order of a parameter."""
     return matplotlib.colormaps["plasma"](np.linspace(0.05, 0.78, count))
 
@@ -80,12 +87,14 @@ def take(figure: Figure) -> None:
 def letter(figure: Figure) -> None:
     """Put (a), (b), … before the titles of a figure's panels, if it has several."""
     # Twin axes are one panel, and the first of them stands for it.
-    axes: dict[Any, Any] = {}
+    axes: dict[SubplotSpec, Axes] = {}
     for ax in figure.axes:
-        if ax.get_subplotspec() and ax.get_label() != "<colorbar>":
-            axes.setdefault(ax.get_subplotspec(), ax)
-    for ax, mark in zip(axes.values() if len(axes) > 1 else (), ascii_lowercase, strict=False):
-        place = "center" if ax.get_title("center") else "left"
+        if (spec := ax.get_subplotspec()) and ax.get_label() != "<colorbar>":
+            axes.setdefault(spec, ax)
+    if len(axes) < 2:
+        return
+    for ax, mark in zip(axes.values(), ascii_lowercase, strict=False):
+        place: Literal["center", "left"] = "center" if ax.get_title("center") else "left"
         ax.set_title(f"({mark}) {ax.get_title(place).removeprefix(f'({mark}) ')}", loc=place)
 
 

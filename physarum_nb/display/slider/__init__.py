@@ -6,25 +6,26 @@ import html
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from importlib import resources
+from typing import NamedTuple
 
 import ipywidgets
+from IPython.core.getipython import get_ipython
 from IPython.display import display
-from IPython.utils.capture import capture_output
 from matplotlib.figure import Figure
 
 from ... import _checks
 from ..._publishing import SCALES, publishing
 from ..style import image_tag, render
-from .control import MAX_FRAMES, Control
+from .control import MAX_FRAMES, Choice, Control
 
 __all__ = ["MAX_FRAMES", "Control", "Slider"]
 
 _DPI = 110
-_STYLE = Path(__file__).with_name("frames.css").read_text(encoding="utf-8")
-_SCRIPT = Path(__file__).with_name("frames.js").read_text(encoding="utf-8")
+_STYLE = (resources.files(__package__) / "frames.css").read_text(encoding="utf-8")
+_SCRIPT = (resources.files(__package__) / "frames.js").read_text(encoding="utf-8")
 
 # A widget dies with its kernel, so a plain copy of its picture follows it and is saved with the
 # notebook. A living widget hides that copy. The copy hides JupyterLab's report of a dead widget.
@@ -62,14 +63,13 @@ class Slider:
             thin = scale == "quick" and publishing()
             self._controls[name] = control._thinned() if thin else control
         # Drawn here, not on display: IPython would swallow an exception there.
-        self._bundle = {"text/html": self._frames()} if publishing() else self._live()
+        self._bundle = self._frames() if publishing() else self._live()
 
-    def _shoot(self, kind: str, values: Iterable[Any]) -> bytes:
-        # A `plt.show()` in `draw` would leave a picture for each frame.
-        with capture_output(stdout=False, stderr=False):
+    def _shoot(self, kind: str, values: Iterable[Choice]) -> bytes:
+        with _no_display():  # A `plt.show()` in `draw` would leave a picture for each frame.
             return render(self._draw(**dict(zip(self._controls, values, strict=True))), kind, _DPI)
 
-    def _live(self) -> dict[str, Any]:
+    def _live(self) -> dict[str, object]:
         controls = list(self._controls.values())
         widgets = [_widget(control) for control in controls]
         status, self._image = ipywidgets.Label(), ipywidgets.HTML().add_class("slider-picture")
@@ -80,11 +80,11 @@ class Slider:
             status.value = "Computing…"
             settings = list(map(_setting, controls, widgets))
             try:
-                picture = self._shoot("png", [value for value, _ in settings])
+                picture = self._shoot("png", [setting.value for setting in settings])
             except BaseException as error:  # An interrupt too must end the busy sign.
                 self._image.value, status.value = hide_copy, f"{type(error).__name__}: {error}"
                 raise
-            shown = f"Shown for {', '.join(text for _, text in settings)}."
+            shown = f"Shown for {', '.join(setting.words for setting in settings)}."
             tag = image_tag(picture, f"{self._alt} {shown}")
             copy = (
                 f'<div class="slider-copy copy-of-{self._box.model_id}">{_HIDE_DEAD_WIDGET}{tag}'
@@ -100,7 +100,7 @@ class Slider:
         view = {"version_major": 2, "version_minor": 0, "model_id": self._box.model_id}
         return {"application/vnd.jupyter.widget-view+json": view}
 
-    def _frames(self) -> str:
+    def _frames(self) -> dict[str, object]:
         controls = list(self._controls.values())
         if (count := math.prod(len(control.values) for control in controls)) > MAX_FRAMES:
             raise ValueError(f"These controls make {count} frames; the limit is {MAX_FRAMES}.")
@@ -113,14 +113,15 @@ class Slider:
             first = first * len(control.values) + control.index
         name = f"slider-{hashlib.sha256(frames[first].encode()).hexdigest()[:8]}"
         rows = "".join(_row(control, f"{name}-{n}") for n, control in enumerate(controls))
-        return (
+        markup = (
             f'<div class="frame-slider"><style>{_STYLE}</style><form class="controls">{rows}</form>'
             f'<img src="{frames[first]}" alt="{html.escape(self._alt)}">'
             f'<script type="application/json">{json.dumps(frames)}</script>'
             f"<script>{_SCRIPT}</script></div>"
         )
+        return {"text/html": markup}
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+    def _repr_mimebundle_(self, **_: object) -> dict[str, object]:
         return self._bundle | {"text/plain": self._alt}
 
     def _ipython_display_(self) -> None:
@@ -130,7 +131,25 @@ class Slider:
             self._image.observe(lambda _: shown.update(self._copy, raw=True), "value")
 
 
-def _widget(control: Control) -> Any:
+@contextmanager
+def _no_display() -> Iterator[None]:
+    """Drop what this thread displays. A kernel may be running a cell on another."""
+    publisher = getattr(get_ipython(), "display_pub", None)
+    if publisher is None or not hasattr(publisher, "register_hook"):  # This is no kernel.
+        yield
+        return
+
+    def drop(message: object) -> None:
+        """The kernel sends what its hooks return, and keeps each thread's hooks apart."""
+
+    publisher.register_hook(drop)
+    try:
+        yield
+    finally:
+        publisher.unregister_hook(drop)
+
+
+def _widget(control: Control) -> ipywidgets.ValueWidget:
     """The control as Jupyter shows it."""
     style = {"description_width": "12em"}
     if control._named:
@@ -140,8 +159,7 @@ def _widget(control: Control) -> Any:
             description=control.label,
             style=style | {"button_width": "auto"},
         ).add_class("widget-inline-hbox")
-    start = control.values[control.index]
-    common = {
+    common: dict[str, object] = {
         "description": control.label,
         "continuous_update": False,
         "style": style,
@@ -150,7 +168,7 @@ def _widget(control: Control) -> Any:
     if control._span is None:
         return ipywidgets.SelectionSlider(options=control.texts, index=control.index, **common)
     low, high, log = control._span
-    common["value"] = start
+    start = common["value"] = float(control.values[control.index])
     if log:
         low, high = math.log10(low), math.log10(high)
         step = (high - low) / 200
@@ -166,15 +184,22 @@ def _widget(control: Control) -> Any:
     return ipywidgets.FloatSlider(min=low, max=high, step=step, readout_format=shown, **common)
 
 
-def _setting(control: Control, widget: Any) -> tuple[Any, str]:
+class _Setting(NamedTuple):
     """The value that a widget is set to, and the same in words."""
+
+    value: Choice
+    words: str
+
+
+def _setting(control: Control, widget: ipywidgets.ValueWidget) -> _Setting:
     if control._span is None:
-        return control.values[widget.index], f"{control.label}: {control.texts[widget.index]}"
+        index = widget.index
+        return _Setting(control.values[index], f"{control.label}: {control.texts[index]}")
     low, high, log = control._span
     value, text = widget.value, format(widget.value, widget.readout_format)
     if log and value != control.values[control.index]:
         value = float(text)  # The number that the reader sees.
-    return min(max(value, low), high), f"{control.label}: {text}"
+    return _Setting(min(max(value, low), high), f"{control.label}: {text}")
 
 
 def _row(control: Control, name: str) -> str:

@@ -2,8 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from ... import _checks
 MAX_FRAMES = 200
 _MAX_VALUES = 100_000
 _Real = int | float | np.integer | np.floating
+#: A value that a control stops at.
+Choice = _Real | str
 
 
 class Span(NamedTuple):
@@ -38,7 +40,7 @@ class Control:
 
     _span: Span | None = None
 
-    def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
+    def __init__(self, label: str, values: Iterable[Choice], start: Choice | None = None) -> None:
         self.label, self.values = label, _listed(label, values)
         if len(self.values) < 2:
             raise ValueError(f"{label!r} needs two or more values, but has {len(self.values)}.")
@@ -93,7 +95,7 @@ class Control:
         return Control(self.label, kept, self.values[self.index])
 
 
-def _listed(label: str, values: Iterable[Any]) -> list[Any]:
+def _listed(label: str, values: Iterable[Choice]) -> list[Choice]:
     listed = list(itertools.islice(values, _MAX_VALUES + 1))
     if len(listed) > _MAX_VALUES:
         raise ValueError(
@@ -102,12 +104,15 @@ def _listed(label: str, values: Iterable[Any]) -> list[Any]:
     return listed
 
 
-def _continuous(label: str, span: Span, start: Any, frames: Any) -> Control:
+def _continuous(
+    label: str, span: Span, start: float | None, frames: int | Iterable[float]
+) -> Control:
     if span.low >= span.high:
         raise ValueError(f"{label!r} needs low below high, but has {span.low} and {span.high}.")
     listed = np.iterable(frames) and not isinstance(frames, str)
     if listed:
-        values = [_inside("frames", value, span) for value in _listed(label, frames)]
+        given = _listed(label, cast(Iterable[float], frames))
+        values = [_inside("frames", value, span) for value in given]
     else:
         values = _round_values(span, _checks.whole("frames", frames, low=3))
     if start is not None and _find(start := _inside("start", start, span), values) is None:
@@ -120,7 +125,7 @@ def _continuous(label: str, span: Span, start: Any, frames: Any) -> Control:
     return control
 
 
-def _inside(name: str, value: Any, span: Span) -> float:
+def _inside(name: str, value: object, span: Span) -> float:
     """`value` as a number of the span. One that misses an end by rounding alone is that end."""
     number = _checks.number(name, value)
     if span.low <= number <= span.high:
@@ -148,7 +153,7 @@ def _roundest(low: float, aim: float, high: float) -> float:
     return aim
 
 
-def _dust(values: list[Any]) -> float:
+def _dust(values: Sequence[Choice]) -> float:
     """The most that rounding leaves in place of 0, in a list that runs through it."""
     numbers = [value for value in values if isinstance(value, _Real)]
     if not numbers or not min(numbers) < 0 < max(numbers):
@@ -157,18 +162,18 @@ def _dust(values: list[Any]) -> float:
     return 4 * float(np.finfo(kind).eps) * min(-float(min(numbers)), float(max(numbers)))
 
 
-def _find(wanted: Any, values: list[Any]) -> int | None:
+def _find(wanted: Choice, values: Sequence[Choice]) -> int | None:
     """Where `wanted` is among `values`, allowing for rounding as coarse as float32's."""
     if wanted in values:
         return values.index(wanted)
     if not all(isinstance(value, _Real) for value in (wanted, *values)):
         return None
     nearest = int(np.argmin(np.abs(np.array(values, dtype=float) - float(wanted))))
-    close = math.isclose(values[nearest], wanted, rel_tol=1e-6, abs_tol=_dust(values))
+    close = math.isclose(float(values[nearest]), float(wanted), rel_tol=1e-6, abs_tol=_dust(values))
     return nearest if close else None
 
 
-def _texts(values: list[Any]) -> list[str]:
+def _texts(values: Sequence[Choice]) -> list[str]:
     """Labels with enough digits to differ wherever the values do."""
     dust = _dust(values)
     shown = [0 if isinstance(v, _Real) and -dust <= v <= dust else v for v in values]
