@@ -1,4 +1,4 @@
-# The public names, and where each lives. Editors read this list, and so does `__init__.py`.
+# The public names of `__init__.py`, for editors and type checkers. A test holds the two together.
 
 from ._checks import AccuracyError as AccuracyError
 from ._checks import AccuracyWarning as AccuracyWarning

@@ -1,20 +1,31 @@
 """Hashes of the package's own code, by which caches tell that it has changed."""
 
 import hashlib
-from pathlib import Path
+from collections.abc import Iterator
+from fnmatch import fnmatchcase
+from importlib import resources
+from importlib.resources.abc import Traversable
 
-_PACKAGE = Path(__file__).parent
+
+def files_in(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, Traversable]]:
+    """Each file below a folder, which may lie in a zip, by name; less caches and hidden files."""
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.name.startswith((".", "__pycache__")):
+            continue
+        if entry.is_dir():
+            yield from files_in(entry, f"{prefix}{entry.name}/")
+        elif entry.is_file():
+            yield prefix + entry.name, entry
 
 
 def source_digest(*patterns: str) -> str:
-    """A hash of the package's files that match the patterns, less caches and hidden files."""
+    """A hash of the package's files that match a pattern, in which * also stands for folders."""
     digest = hashlib.sha256()
-    for path in sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern)):
-        name = path.relative_to(_PACKAGE)
-        if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in name.parts):
-            digest.update(name.as_posix().encode() + path.read_bytes())
+    for name, file in files_in(resources.files(__package__)):
+        if any(fnmatchcase(name, pattern.replace("**/", "")) for pattern in patterns):
+            digest.update(name.encode() + file.read_bytes())
     return digest.hexdigest()
 
 
 #: Taken at import, so that it describes the loaded code even if a file is edited later.
-PACKAGE_DIGEST = source_digest("**/*")
+PACKAGE_DIGEST = source_digest("*")

@@ -2,9 +2,9 @@
 
 import sys
 from importlib import import_module
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
 
 MOVED = {
     "display.slider_control": "display.slider.control",
@@ -20,14 +20,11 @@ MOVED = {
 _ADDRESSES = {f"{__package__}.{old}": f"{__package__}.{new}" for old, new in MOVED.items()}
 
 
-class _Forwarder:
+class _Forwarder(Loader):
     """Python's finder and loader for an old address: importing it gives the module at the new."""
 
-    def find_spec(self: Any, name: str, path: object, target: object = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in _ADDRESSES else None
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Python's empty module serves until `exec_module` replaces it."""
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(_ADDRESSES[module.__name__])

@@ -2,8 +2,9 @@
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
+from . import _compiling
 from ._publishing import publishing
 from ._worker import in_worker
 
@@ -12,14 +13,18 @@ _BAR_DELAY_SECONDS = 2.0
 
 @contextmanager
 def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the fraction done. A bar appears only if the work is long."""
+    """Yield a function that takes the fraction done. A bar appears only if the work is long.
+
+    Compiling does not count as work: it has a notice of its own, and no fraction.
+    """
     watched = wanted and not publishing() and not in_worker.get()
-    due = time.monotonic() + _BAR_DELAY_SECONDS
+    began = time.monotonic()
     bar = None
 
     def report(fraction: float) -> None:
         nonlocal bar
-        if bar is None and watched and fraction < 1 and time.monotonic() > due:
+        at_work = time.monotonic() - max(began, _compiling.last_busy())
+        if bar is None and watched and fraction < 1 and at_work > _BAR_DELAY_SECONDS:
             from tqdm.auto import tqdm
 
             layout = "{l_bar}{bar}| {remaining} left"
@@ -28,7 +33,8 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], 
             bar.update(min(fraction, 1.0) - bar.n)
 
     try:
-        yield report
+        with nullcontext() if watched else _compiling.unannounced():
+            yield report
     finally:
         if bar is not None:
             bar.close()

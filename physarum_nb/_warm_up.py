@@ -7,34 +7,67 @@ misses is compiled when it is first used.
 import hashlib
 import subprocess
 import sys
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import joblib
 import numba
+from numba.core.dispatcher import Dispatcher
 
+from ._digest import source_digest
+from .fokker_planck.one_variable.reduced import Reduced
+from .fokker_planck.two_variables.density import density
+from .fokker_planck.two_variables.escape import escape_times
 from .integrator import kernel
+from .integrator.run import noise, simulate
+from .model import Light, Model
+from .network.graph import Network
 
-_SET_UP = "import physarum_nb as pn; model = pn.Model(pn.Light.biased(), alpha=0.2).secular(); "
-#: Programs with kernels of their own. The slowest come first.
-PARTS = [
-    _SET_UP + "pn.Network([(0, 1)], 0, 1).simulate(model, 1, n_paths=16).Q",
-    _SET_UP + "pn.Network([(0, 1)], 0, 1).simulate(model, 1).route()",
-    _SET_UP + "pn.density(model, times=[0.1, 100]); pn.escape_times(model)",
-    _SET_UP + "pn.simulate(model, 1, n_paths=129); pn.noise(0, 1, 1)",
-    _SET_UP + "pn.Reduced.slow_manifold(model).simulate(1)",
-]
+_MODEL = Model(Light.biased(), alpha=0.2).secular()
+
+
+def network_in_lanes() -> None:
+    tube = Network([(0, 1)], source=0, sink=1)
+    _ = tube.simulate(_MODEL, t_end=1, n_paths=16).Q
+
+
+def network_alone() -> None:
+    tube = Network([(0, 1)], source=0, sink=1)
+    tube.simulate(_MODEL, t_end=1).route()
+    many_foods = Network([(0, 1), (1, 2), (2, 3)], foods=range(4))
+    many_foods.simulate(_MODEL, t_end=1)
+
+
+def two_variables() -> None:
+    density(_MODEL, times=[0.1, 100])
+    escape_times(_MODEL)
+
+
+def two_paths() -> None:
+    simulate(_MODEL, t_end=1, n_paths=129)  # A whole block, and one run beside it.
+    noise(seed=0, n_paths=1, n_steps=1)
+
+
+def one_variable() -> None:
+    Reduced.slow_manifold(_MODEL).simulate(t_end=1)
+
+
+#: Each part has kernels of its own. The slowest come first.
+PARTS = [network_in_lanes, network_alone, two_variables, two_paths, one_variable]
 
 
 def _stamp() -> Path | None:
     """A file in numba's cache, named after all that would make numba compile again."""
-    dispatcher: Any = kernel.advance_blocks
+    folder = cast(Dispatcher, kernel.advance_blocks).stats.cache_path
+    if folder is None:
+        return None
+    # Numba goes by a file's time, if it has one. In a zip it has none.
     edits = [path.stat().st_mtime_ns for path in sorted(Path(__file__).parent.rglob("*.py"))]
-    key = hashlib.sha256(repr([edits, numba.__version__, sys.version]).encode()).hexdigest()
-    folder = dispatcher.stats.cache_path
-    return Path(folder, f"warm-{key[:16]}") if folder else None
+    causes = [edits, source_digest("*.py"), numba.__version__, sys.version]
+    return Path(folder, f"warm-{hashlib.sha256(repr(causes).encode()).hexdigest()[:16]}")
 
 
 def is_due() -> bool:
@@ -43,14 +76,18 @@ def is_due() -> bool:
     return stamp is not None and not stamp.exists()
 
 
+def _succeeds(part: Callable[[], None]) -> bool:
+    """Run a part in a process of its own, since numba compiles one function at a time."""
+    program = f"from {__package__} import _warm_up; _warm_up.{part.__name__}()"
+    return subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
 def warm_up() -> None:
     """Compile the parts side by side, one on each core."""
-
-    def fails(program: str) -> int:
-        return subprocess.run([sys.executable, "-c", program], capture_output=True).returncode
-
-    with ThreadPoolExecutor(joblib.cpu_count()) as pool, suppress(OSError):
-        if not any(list(pool.map(fails, PARTS))) and (stamp := _stamp()):
+    stamp = _stamp()
+    with suppress(OSError), ThreadPoolExecutor(joblib.cpu_count()) as pool:
+        succeeded = list(pool.map(_succeeds, PARTS))
+        if stamp is not None and all(succeeded):
             stamp.touch()
 
 

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 from . import __version__, _checks
 from ._worker import MAX_WORKERS
@@ -26,8 +25,8 @@ _BOOK_TOOLS = (
 )
 
 
-def _read(check: Callable[..., Any], name: str, *rest: Any) -> Callable[[str], Any]:
-    def convert(text: str) -> Any:
+def _read(check: Callable[..., object], name: str, *rest: object) -> Callable[[str], object]:
+    def convert(text: str) -> object:
         try:
             return check(name, text, *rest)
         except ValueError as error:
@@ -93,8 +92,15 @@ def _build(options: argparse.Namespace) -> None:
     parameters = dict(options.parameter)
     if "scale" in parameters:
         raise BuildError("Set the scale with --scale, not with -p.")
-    where = options.repository, options.branch
-    site = build(options.folder, options.scale, parameters, *where, options.jobs, options.timeout)
+    site = build(
+        options.folder,
+        options.scale,
+        parameters,
+        repository=options.repository,
+        branch=options.branch,
+        at_once=options.jobs,
+        time_limit=options.timeout,
+    )
     print(f"The book, at the {options.scale} scale: {site / 'index.html'}")
 
 

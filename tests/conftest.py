@@ -13,7 +13,13 @@ from physarum_nb.publish import SLOW_AND_UNUSED
 sys.modules.setdefault(SLOW_AND_UNUSED, None)
 
 # Workers take tests in this order. The book's build starts at once, and its pages are read last.
-SLOW_FIRST = ("site/test_pages.py::test_the_whole_book", "publish/", "browser/", "test_process")
+SLOW_FIRST = (
+    "site/test_pages.py::test_the_whole_book",
+    "edits/",
+    "publish/",
+    "browser/",
+    "test_process",
+)
 CHROMIUM = shutil.which(os.environ.get("CHROMIUM", "chromium"))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)

@@ -7,7 +7,8 @@ from pathlib import Path
 import physarum_nb as pn
 
 PACKAGE = Path(pn.__file__).parent
-HELPERS = {"_checks", "_digest", "_jit", "_moved", "_progress", "_publishing", "_worker"}
+HELPERS = {"_checks", "_compiling", "_digest", "_jit", "_moved", "_progress"}
+HELPERS |= {"_publishing", "_worker"}
 TOOLS = {"recording", "sweep"}
 #: A part may import the helpers, itself, and the parts in earlier rows.
 LAYERS = [
@@ -47,6 +48,13 @@ def test_each_part_imports_only_from_the_layers_below_it():
     assert {module[0] for module in FILES} == set(RANK)
     assert ("display", "network") in BETWEEN_PARTS
     assert [(a, b) for a, b in BETWEEN_PARTS if RANK[b] >= RANK[a] and b not in HELPERS] == []
+
+
+def test_editors_are_told_the_same_public_names_as_python():
+    stub = ast.parse((PACKAGE / "__init__.pyi").read_bytes())
+    lines = [line for line in stub.body if isinstance(line, ast.ImportFrom)]
+    assert {alias.name: line.module for line in lines for alias in line.names} == pn._HOMES
+    assert all(getattr(pn, name).__name__ == name for name in pn.__all__)
 
 
 def test_the_readers_tools_know_no_physics():

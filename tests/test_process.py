@@ -105,6 +105,7 @@ def test_only_a_long_run_outside_a_build_shows_a_progress_bar(python):
     script = """
         import os, physarum_nb as pn, physarum_nb._progress as progress
         model = pn.Model(pn.Light.biased())
+        pn.simulate(model, 3000, 256, threads=1, progress=False)
         progress._BAR_DELAY_SECONDS = 1e9
         pn.simulate(model, 3000, 256, threads=1)
         progress._BAR_DELAY_SECONDS = 0
@@ -123,7 +124,7 @@ def test_the_warm_up_reaches_every_kernel(python):
     script = """
         import gc, numba, physarum_nb._warm_up as warm_up
         for part in warm_up.PARTS:
-            exec(part)
+            part()
         kind = numba.core.registry.CPUDispatcher
         for kernel in gc.get_objects():
             if type(kernel) is kind and kernel.__module__.startswith("physarum_nb"):

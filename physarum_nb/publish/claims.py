@@ -3,7 +3,7 @@
 import html
 import json
 import re
-from pathlib import Path
+from importlib import resources
 
 from docutils import nodes
 from jinja2 import Template
@@ -12,7 +12,9 @@ from sphinx.util.docutils import SphinxDirective, SphinxRole
 
 from . import VERDICTS
 
-_LAYOUT = Template(Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True)
+_LAYOUT = Template(
+    (resources.files(__package__) / "claims.html").read_text("utf-8"), autoescape=True
+)
 
 
 class Pending(nodes.Element):
@@ -57,8 +59,9 @@ def resolve(app: Sphinx, tree: nodes.document, here: str) -> None:
             link = f"{app.builder.get_relative_uri(here, page)}#claim-{claim['key']}"
             claims.append(claim | {"link": link, "mark": claim["verdict"].replace(" ", "-")})
     having = {verdict: [c for c in claims if c["verdict"] == verdict] for verdict in VERDICTS}
-    holds, in_part, fails = having.values()
-    having |= {"all": claims, "glance": claims, "agreeing": holds, "differing": fails + in_part}
+    having["all"] = having["glance"] = claims
+    having["agreeing"] = having["holds"]
+    having["differing"] = having["does not hold"] + having["holds in part"]
     for node in list(tree.findall(Pending)):
         chosen = having[node["which"]]
         if node["tally"]:

@@ -11,11 +11,14 @@ from sphinx_external_toc.parsing import MalformedError, parse_toc_data
 
 from . import BuildError
 
+#: What a YAML file holds. Only its reader knows the shape of each value.
+Settings = dict[str, Any]
+
 _SUFFIXES = (".ipynb", ".md", ".rst")
 _CODE_CELL = re.compile(r"^ *(```+|~~~+|:::+) *\{code-cell\}", re.MULTILINE)
 
 
-def load(path: Path) -> dict[str, Any]:
+def load(path: Path) -> Settings:
     """A file of settings, or an error that names it."""
     try:
         content = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
@@ -26,7 +29,7 @@ def load(path: Path) -> dict[str, Any]:
     return content
 
 
-def pages(root: Path, config: dict[str, Any]) -> list[Path]:
+def pages(root: Path, config: Settings) -> list[Path]:
     """The file of each page, relative to `root`. One that cannot be built is refused."""
     try:
         toc = parse_toc_data(load(root / "_toc.yml"))

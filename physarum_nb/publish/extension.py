@@ -1,8 +1,8 @@
 """The book's Sphinx extension: the pages' polish, the claims, the downloads and the kernel."""
 
 import os
+from importlib import resources
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from sphinx.application import Sphinx
@@ -31,7 +31,7 @@ def _install_line(app: Sphinx) -> str | None:
 def _choose_scripts(app: Sphinx) -> None:
     """Add the script of the Colab button, and leave out Thebe's unless the book uses Thebe."""
     if line := _install_line(app):
-        script = Path(__file__).with_name("colab.js").read_text(encoding="utf-8")
+        script = (resources.files(__package__) / "colab.js").read_text(encoding="utf-8")
         app.add_js_file(None, body=script, **{"data-install": line})  # type: ignore[arg-type]
     # Jupyter Book always loads Thebe, whose script stands twice on each page and so fails.
     if not app.config.html_theme_options.get("launch_buttons", {}).get("thebe"):
@@ -59,7 +59,7 @@ def _prepare_downloads(app: Sphinx, error: Exception | None) -> None:
         nbformat.write(notebook, path)
 
 
-def setup(app: Sphinx) -> dict[str, Any]:
+def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point."""
     # A plain `jupyter-book build` runs the notebooks itself, and its kernels inherit these.
     os.environ.update(KERNEL_SETTINGS)

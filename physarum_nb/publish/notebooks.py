@@ -1,38 +1,49 @@
 """Run notebooks through papermill, and keep each result until something it depends on changes."""
 
+import atexit
 import hashlib
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
+from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import nbformat
 import psutil
-from IPython.core.inputtransformer2 import TransformerManager
+from nbformat import NotebookNode
 
 from .._digest import PACKAGE_DIGEST
-from .._publishing import SCALES, assigned
 from .._worker import CORES_FILE
 from . import PUBLISHING, SLOW_AND_UNUSED, BuildError
 
 #: Papermill's tags for the cells that it adds.
 INJECTED, _ERROR_NOTE = "injected-parameters", "papermill-error-cell-tag"
 _LIBRARIES = ("numpy", "scipy", "numba", "matplotlib")
-_SETS_SCALE = re.compile(
-    rf"^scale *(?::[^=\n]*)?= *['\"]({'|'.join(SCALES)})['\"] *(?:$|#|;)", re.M
-)
+
+
+def _kernel_home() -> Path:
+    """A folder with a kernel "python3". Jupyter reads that kernel's "python" as this Python."""
+    spec = "kernels/python3/kernel.json"
+    home = Path(__file__).parent
+    if not (home / spec).is_file():  # The package lies in a zip, where Jupyter cannot look.
+        home = Path(tempfile.mkdtemp())
+        atexit.register(shutil.rmtree, home, ignore_errors=True)
+        (home / spec).parent.mkdir(parents=True)
+        (home / spec).write_bytes((resources.files(__package__) / spec).read_bytes())
+    return home
+
 
 #: The environment of a notebook that is being published.
 KERNEL_SETTINGS = {
     PUBLISHING: "1",
-    # Holds a kernel "python3" that no other can shadow. Jupyter reads its "python" as this Python.
-    "JUPYTER_PATH": str(Path(__file__).parent),
+    "JUPYTER_PATH": str(_kernel_home()),  # So that no other kernel of that name can shadow ours.
     # The matrices are small, and notebooks run side by side: BLAS threads only get in the way.
     **dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
 }
@@ -45,11 +56,11 @@ def tool(module: str, function: str) -> list[str]:
     return [sys.executable, "-c", f"{prelude}; from {module} import {function}; {function}()"]
 
 
-def tags(cell: Any) -> list[str]:
-    return cell["metadata"].get("tags", [])
+def tags(cell: NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
 
 
-def read(path: Path) -> Any:
+def read(path: Path) -> NotebookNode:
     """A notebook, or an error that names it."""
     try:
         return nbformat.read(path, as_version=4)
@@ -57,28 +68,10 @@ def read(path: Path) -> Any:
         raise BuildError(f"{path} cannot be read as a notebook: {error}") from None
 
 
-def declared(notebook: Any) -> set[str]:
-    """The names that the first cell tagged `parameters` assigns. It may hold magics.
-
-    Papermill's own inspection drops any line with a second "=".
-    """
-    source = next((cell.source for cell in notebook.cells if "parameters" in tags(cell)), "")
-    return assigned(TransformerManager().transform_cell(source))
-
-
-def fixed_scale(notebook: Any) -> str | None:
-    """A scale that the notebook sets for itself, where the build cannot change it."""
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    start = next((n for n, cell in enumerate(cells, start=1) if "parameters" in tags(cell)), 0)
-    later = "\n".join(cell.source for cell in cells[start:] if INJECTED not in tags(cell))
-    found = _SETS_SCALE.search(later)
-    return found[1] if found else None
-
-
 class Job:
     """One notebook, its parameters, where its executed copy is kept, and the run that makes it."""
 
-    def __init__(self, name: str, source: Path, result: Path, parameters: dict[str, Any]) -> None:
+    def __init__(self, name: str, source: Path, result: Path, parameters: dict[str, str]) -> None:
         self.name, self.source, self.result, self.parameters = name, source, result, parameters
         inputs = [parameters, PACKAGE_DIGEST, [version(library) for library in _LIBRARIES]]
         content = source.read_bytes()
@@ -155,7 +148,7 @@ class Job:
                 with suppress(psutil.NoSuchProcess):
                     descendant.terminate()
 
-    def _cell_at_work(self) -> tuple[int, list[Any]]:
+    def _cell_at_work(self) -> tuple[int, list[NotebookNode]]:
         """The number of the cell that runs or has failed, or 0; and all the author's cells."""
         with suppress(BuildError):  # Papermill may be writing the file.
             cells = read(self._draft).cells

@@ -6,15 +6,14 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator
-from typing import Any
 
+import nbformat
 from docutils import nodes
+from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
 from .notebooks import tags
-
-Cell = dict[str, Any]
 
 _EXERCISE = re.compile(
     r"#+ Exercise [\w.]+: (?P<title>.*?)\n(?P<task>.*?)"
@@ -24,9 +23,13 @@ _EXERCISE = re.compile(
 _NUMBER = r"[1-9A-Z]\.\d+"
 
 
-def _exercise(cell: Cell, code: Cell | None, label: str) -> Iterator[Cell]:
+def _changed(cell: NotebookNode, **changes: object) -> NotebookNode:
+    return nbformat.from_dict(cell | changes)
+
+
+def _exercise(cell: NotebookNode, code: NotebookNode | None, label: str) -> Iterator[NotebookNode]:
     """The directives of sphinx-exercise, with the solution's code inside its fold."""
-    parts = _EXERCISE.fullmatch(cell["source"])
+    parts = _EXERCISE.fullmatch(cell.source)
     if parts is None:
         raise ValueError(
             f"{label} needs a heading such as '### Exercise 1.1: A title', and a solution "
@@ -34,31 +37,31 @@ def _exercise(cell: Cell, code: Cell | None, label: str) -> Iterator[Cell]:
         )
     task = f"````{{exercise}} {parts['title']}\n:label: {label}\n{parts['task']}````"
     opening = f"```{{solution-start}} {label}\n:class: dropdown\n```"
-    yield cell | {"source": f"{task}\n\n{opening}\n{parts['answer']}"}
+    yield _changed(cell, source=f"{task}\n\n{opening}\n{parts['answer']}")
     if code is not None:
-        body = textwrap.dedent(code["source"].split("with page.solution():\n")[-1])
-        yield code | {"source": body, "metadata": {}}
-    yield cell | {"id": f"{cell.get('id', '')}-end", "source": "```{solution-end}\n```"}
+        body = textwrap.dedent(code.source.split("with page.solution():\n")[-1])
+        yield _changed(code, source=body, metadata={})
+    yield _changed(cell, id=f"{cell.get('id', '')}-end", source="```{solution-end}\n```")
 
 
-def _for_the_page(cells: list[Cell], page: str) -> Iterator[Cell]:
+def _for_the_page(cells: list[NotebookNode], page: str) -> Iterator[NotebookNode]:
     count = 0
     while cells:
         cell = cells.pop(0)
-        if cell["cell_type"] == "markdown":
+        if cell.cell_type == "markdown":
             # JupyterLab's anchors keep a heading's capitals, and the book's do not.
-            cell["source"] = re.sub(
+            cell.source = re.sub(
                 r"(\]\((?![a-z]+:)[^)\s]*\.(?:ipynb|md)#)([^)\s]+)",
                 lambda link: link[1] + link[2].lower(),
-                cell["source"],
+                cell.source,
             )
-        elif cell["metadata"].get("jupyter", {}).get("source_hidden") and (
-            title := re.match("# (.*)", cell["source"])
+        elif cell.metadata.get("jupyter", {}).get("source_hidden") and (
+            title := re.match("# (.*)", cell.source)
         ):
             prompt = f"{title[1]} (code)"
             prompts = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
-            cell["metadata"]["mystnb"] = prompts | cell["metadata"].get("mystnb", {})
-        if "exercise" in tags(cell) and cell["source"].startswith("### Exercise"):
+            cell.metadata["mystnb"] = prompts | cell.metadata.get("mystnb", {})
+        if "exercise" in tags(cell) and cell.source.startswith("### Exercise"):
             count += 1
             code = cells.pop(0) if cells and "solution" in tags(cells[0]) else None
             yield from _exercise(cell, code, f"exercise-{nodes.make_id(page)}-{count}")
@@ -71,7 +74,7 @@ def rewrite(app: Sphinx, page: str, source: list[str]) -> None:
     if not str(app.env.doc2path(page)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
-    cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
+    cells = [_changed(cell, source="".join(cell["source"])) for cell in notebook["cells"]]
     source[0] = json.dumps(notebook | {"cells": list(_for_the_page(cells, page))})
 
 
@@ -82,7 +85,7 @@ def join_captions(app: Sphinx, tree: nodes.document, here: str) -> None:
         if found := re.match('<div class="caption" data-alt="(.*?)"', opening.astext()):
             output, start = opening.parent, opening.parent.index(opening) - 1
             end = [node.astext().strip() for node in output].index("</div>", start) + 1
-            image, _, first, *others, _ = output[start:end]
+            image, _opening, first, *others, _closing = output[start:end]
             image["alt"] = html.unescape(found[1])
             caption = nodes.caption("", "", *first.children)
             figure = nodes.figure("", image, caption, nodes.legend("", *others))

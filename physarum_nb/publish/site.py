@@ -6,12 +6,12 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import yaml
 
 from . import BuildError, contents
-from .notebooks import Job, declared, fixed_scale, read, tool
+from .notebooks import Job, read, tool
+from .parameters import declared, fixed_scale
 from .schedule import run_all
 from .sources import SOURCES
 
@@ -46,7 +46,7 @@ def _copy_sources(root: Path, pages: list[Path], stage: Path) -> None:
     shutil.copyfile(root / "_toc.yml", stage / "_toc.yml")
 
 
-def _configuration(root: Path, repository: str | None, branch: str) -> dict[str, Any]:
+def _configuration(root: Path, repository: str | None, branch: str) -> contents.Settings:
     config = contents.load(root / "_config.yml")
     config.setdefault("execute", {})["execute_notebooks"] = "off"
     if repository:

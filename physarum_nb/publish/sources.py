@@ -1,27 +1,35 @@
 """The book's sources as the installed package carries them, and copying them out."""
 
 import os
-import shutil
+from importlib import resources
+from importlib.resources.abc import Traversable
 from pathlib import Path
+
+from .._digest import files_in
+from . import BuildError
 
 SOURCES = ("_config.yml", "_toc.yml", "book")
 
 
+def _files() -> dict[str, Traversable]:
+    """A wheel carries the sources inside the package, and a checkout has them beside it."""
+    homes = resources.files(__package__.partition(".")[0]) / "_sources", Path(__file__).parents[2]
+    for home in homes:
+        if (home / "_toc.yml").is_file() and (home / "book").is_dir():
+            settings = {name: home / name for name in SOURCES if name != "book"}
+            return settings | dict(files_in(home / "book", "book/"))
+    raise BuildError("This installation lacks the book's sources: install it again.")
+
+
 def copy(target: Path) -> tuple[list[Path], list[Path]]:
     """Copy the sources that `target` lacks. Return those copied, and those kept that differ."""
-    package = Path(__file__).parents[1]
-    # A wheel carries the sources inside the package, and a checkout has them beside it.
-    home = package / "_sources" if (package / "_sources").is_dir() else package.parent
     copied, kept = [], []
-    for source in sorted([*(home / name for name in SOURCES), *(home / "book").rglob("*")]):
-        name = source.relative_to(home)
-        if source.is_dir() or any(part.startswith((".", "__")) for part in name.parts):
-            continue
-        destination = target / name
+    for name, source in _files().items():
+        content, destination = source.read_bytes(), target / name
         if not os.path.lexists(destination):
             destination.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, destination)
-            copied.append(name)
-        elif not destination.is_file() or destination.read_bytes() != source.read_bytes():
-            kept.append(name)
+            destination.write_bytes(content)
+            copied.append(Path(name))
+        elif not destination.is_file() or destination.read_bytes() != content:
+            kept.append(Path(name))
     return copied, kept

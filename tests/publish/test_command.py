@@ -2,11 +2,10 @@
 
 import io
 import json
-import runpy
-import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -15,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import physarum_nb as pn
 from physarum_nb import _digest, command
 from physarum_nb.command import main
-from physarum_nb.publish import notebooks, schedule, site
+from physarum_nb.publish import notebooks, parameters, schedule, site
 
 PARAMETERS = 'scale = "quick"  # or scale="full"\nn_paths = None'
 
@@ -149,7 +148,7 @@ def test_a_page_that_cannot_be_built_is_refused_before_any_work(book, capsys, en
 )
 def test_parameters_are_found_however_they_are_assigned(source):
     cell = new_code_cell(source, metadata={"tags": ["parameters"]})
-    assert notebooks.declared(new_notebook(cells=[cell])) == {"scale", "n"}
+    assert parameters.declared(new_notebook(cells=[cell])) == {"scale", "n"}
 
 
 def test_a_scale_that_the_build_cannot_reach_is_named(book, capsys):
@@ -157,6 +156,28 @@ def test_a_scale_that_the_build_cannot_reach_is_named(book, capsys):
     site._jobs(book, [Path("book/one.ipynb"), Path("book/two.ipynb")], "full", {})
     (warning,) = capsys.readouterr().err.splitlines()
     assert 'book/two.ipynb sets scale = "quick" itself' in warning
+
+
+@pytest.mark.parametrize(
+    ("source", "fixed"),
+    [
+        ('if True:\n    scale = "quick"', "quick"),
+        ('try:\n    import x\nexcept ImportError:\n    scale: str = (\n"full")', "full"),
+        ('%matplotlib inline\nfor _ in [1]: n = 1; scale = "quick"', "quick"),
+        ('n, scale = 1, "quick"', "quick"),
+        ('size = scale = "quick"', "quick"),
+        ('Page(scale := "quick")', "quick"),
+        ('def shrink():\n    global scale\n    scale = "quick"', "quick"),
+        ('def own():\n    scale = "quick"', None),
+        ('text = """\nscale = "quick"\n"""', None),
+        ('Slider(\nscale = "quick"\n)', None),
+        ('scale, other = 2.0, "quick"', None),
+        ("scale = (", None),
+    ],
+)
+def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
+    first = new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})
+    assert parameters.fixed_scale(new_notebook(cells=[first, new_code_cell(source)])) == fixed
 
 
 def test_greek_letters_survive_a_cp1252_pipe(monkeypatch):
@@ -227,14 +248,13 @@ def test_jupyter_book_2_is_refused_before_any_work(book, tmp_path, capsys, monke
     assert not (book / "_build").exists()
 
 
-def test_any_file_of_the_package_but_a_cache_changes_its_digest(tmp_path):
-    module = tmp_path / "_digest.py"
-    shutil.copyfile(_digest.__file__, module)
+def test_any_file_of_the_package_but_a_cache_changes_its_digest(tmp_path, monkeypatch):
+    monkeypatch.setattr(_digest, "resources", SimpleNamespace(files=lambda package: tmp_path))
 
     def digest_with(name, content):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(content)
-        return runpy.run_path(str(module))["PACKAGE_DIGEST"]
+        return _digest.source_digest("*")
 
     names = "a/__init__.py", "a/b/c.js", "a/b/c.css", "a/b/c.html", "a/data"
     digests = [digest_with(name, content) for name in names for content in "xy"]
