@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,13 +33,13 @@ def apart(a: float, b: float, digits: int = 6) -> tuple[str, str]:
     return texts
 
 
-def rounding(value: Any) -> float:
+def rounding(value: object) -> float:
     """The relative error to allow a value as it was given: a few units in its type's last place."""
     kind = np.asarray(0 if isinstance(value, range) else value).dtype
     return max(4 * float(np.finfo(kind).eps), 1e-12) if kind.kind == "f" else 1e-12
 
 
-def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite float in [low, high]. Text is read, since YAML hands over 1e-3 as a string."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
@@ -62,14 +62,14 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     return result
 
 
-def positive(name: str, value: Any, low: float = 0.0, high: float = math.inf) -> float:
+def positive(name: str, value: object, low: float = 0.0, high: float = math.inf) -> float:
     """A finite float above zero."""
     if (result := number(name, value)) <= 0:
         raise ValueError(f"{name}={result:g} must be positive.")
     return number(name, result, low, high)
 
 
-def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
+def whole(name: str, value: object, low: int = 1, high: float = math.inf) -> int:
     """An integer in [low, high]; 5000.0 and "5e3" count as one."""
     if isinstance(value, str) and value.strip().isdecimal():
         value = int(value)  # Not through a float, which would round a long seed.
@@ -84,14 +84,14 @@ def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
     return int(value)
 
 
-def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+def choice(name: str, value: object, options: tuple[str, ...]) -> str:
     """One of `options`, in any letter case."""
     if not isinstance(value, str) or value.strip().lower() not in options:
         raise ValueError(f"{name}={value!r} is unknown: use {' or '.join(map(repr, options))}.")
     return value.strip().lower()
 
 
-def few_enough(name: str, value: Any, most: float) -> None:
+def few_enough(name: str, value: object, most: float) -> None:
     """Refuse a list, range or array of more than `most` values, without reading it."""
     size = getattr(value, "size", 1)
     if isinstance(value, list | tuple | range):
@@ -100,20 +100,20 @@ def few_enough(name: str, value: Any, most: float) -> None:
         raise ValueError(f"{name} holds more than {int(most):,} values, which is the limit.")
 
 
-def floats(name: str, value: Any) -> FloatArray:
+def floats(name: str, value: object) -> FloatArray:
     """A new float array; it may still hold NaN or infinity."""
     few_enough(name, value, MAX_OUTPUT_BYTES / 8)
     if isinstance(value, range):
         return value.start + value.step * np.arange(len(value), dtype=float)
     try:
-        if value is None or np.iscomplexobj(value):
+        if value is None or np.iscomplexobj(np.asarray(value)):
             raise ValueError
         return np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise ValueError(f"{name} must hold real numbers only, in rows of one length.") from None
 
 
-def one_or_each(name: str, value: Any, count: int, things: str) -> FloatArray:
+def one_or_each(name: str, value: object, count: int, things: str) -> FloatArray:
     """A number for each of `count` things, from as many or from one."""
     if (array := floats(name, value)).shape not in {(), (count,)}:
         raise ValueError(
@@ -123,7 +123,7 @@ def one_or_each(name: str, value: Any, count: int, things: str) -> FloatArray:
     return np.full(count, array)
 
 
-def non_negative(name: str, value: Any, high: float = LARGEST) -> FloatArray:
+def non_negative(name: str, value: object, high: float = LARGEST) -> FloatArray:
     """A new float array with every entry in [0, high]."""
     array = floats(name, value)
     bad = array[~((array >= 0) & (array <= high))]
@@ -133,7 +133,7 @@ def non_negative(name: str, value: Any, high: float = LARGEST) -> FloatArray:
     return array
 
 
-def conductivities(name: str, value: Any, single: bool = False) -> FloatArray:
+def conductivities(name: str, value: object, single: bool = False) -> FloatArray:
     """Pairs (D_1, D_2) along the last axis; exactly one pair if `single`."""
     array = non_negative(name, value)
     if array.shape[-1:] != (2,) or not array.size or (single and array.ndim > 1):
@@ -149,7 +149,7 @@ def resolvable(name: str, array: FloatArray) -> FloatArray:
     return array
 
 
-def time_list(value: Any, high: float = math.inf) -> FloatArray:
+def time_list(value: object, high: float = math.inf) -> FloatArray:
     """The argument `times` as a flat, non-empty array, in the order given."""
     few_enough("times", value, MAX_TIMES)
     times = np.atleast_1d(non_negative("times", value, high))
@@ -158,7 +158,7 @@ def time_list(value: Any, high: float = math.inf) -> FloatArray:
     return times
 
 
-def instance(name: str, value: Any, kind: type) -> None:
+def instance(name: str, value: object, kind: type) -> None:
     """Refuse a value of the wrong class."""
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__}.")

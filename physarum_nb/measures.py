@@ -1,5 +1,6 @@
 """The paper's measures of a run: overlap g(τ), period mean of c, and variation Δc."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _checks
 from ._checks import AccuracyWarning, FloatArray
 from .integrator.ensemble import Ensemble, standard_error
-from .model import Light
+from .model import Light, require_steps
 from .network.run import NetworkEnsemble
 
 if TYPE_CHECKING:
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
 _FEWEST_SAVES_A_PERIOD = 8
 _OVERLAP_TOLERANCE = 0.005
 _MAX_ENDS = 10**6
+
+
+def _one_digit(small: float) -> str:
+    """As 0.0003 while the zeros are few enough to count, and then as 3e-07."""
+    if small < 1e-5:
+        return f"{small:.0e}"
+    return np.format_float_positional(small, precision=1, fractional=False)
 
 
 @dataclass(frozen=True)
@@ -32,9 +40,9 @@ class Estimate:
         return self.value
 
     def __format__(self, spec: str) -> str:
-        error = f"{self.stderr:{spec or '.2g'}}"
-        if self.stderr > 0 and not error.strip(" 0.%"):  # Never round an error to nothing.
-            error = np.format_float_positional(self.stderr, precision=1, fractional=False)
+        error = f"{self.stderr:{spec or '.2g'}}".replace("+", "", "+" in spec)
+        if self.stderr > 0 and not re.search("[1-9]", error):  # Never round an error to nothing.
+            error = f"{_one_digit(100 * self.stderr)}%" if "%" in spec else _one_digit(self.stderr)
         return f"{self.value:{spec or '.4g'}} ± {error}"
 
     def __repr__(self) -> str:
@@ -53,6 +61,7 @@ def _sorted(run: "Ensemble | Density", sign: bool = False) -> tuple[FloatArray, 
         samples = (run.mean_sign if sign else run.mean_c)[None]
     else:
         raise TypeError(f"run must come from simulate() or density(), not be a {type(run)}.")
+    require_steps(run.model.light)
     t, index = np.unique(run.t, return_index=True)
     if not np.isfinite(t[0]):
         raise ValueError("times holds only infinity, but this measure needs finite times.")
@@ -153,7 +162,7 @@ def overlap(run: "Ensemble | Density", tau: float = 0.0) -> Estimate:
 
 def period_times(light: Light, ends: ArrayLike) -> FloatArray:
     """The times to save so that `period_mean` can be taken at each of `ends`."""
-    _checks.instance("light", light, Light)
+    require_steps(light)
     _checks.few_enough("ends", ends, _MAX_ENDS)
     ends = _checks.non_negative("ends", ends).ravel()
     if light.is_constant:

@@ -1,18 +1,24 @@
 """The equations: light, force, drift and risk. Time is in units of 1/γ."""
 
+import copy
+import inspect
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _checks
 from ._checks import FloatArray
 
+Flow = TypeVar("Flow", float, FloatArray)
+_TOTALS = np.geomspace(1e-4, 1e3, 57)  # Where `lift` looks for the rest of a subclass's drift.
 
-def force_fraction(own: Any, total: Any, sharpness: float) -> tuple[Any, Any]:
+
+def force_fraction(own: Flow, total: Flow | float, sharpness: float) -> tuple[Flow, Flow]:
     """Numerator and denominator of f(own / total) / (1 + sharpness), with sharpness = 1/ε.
 
     They are kept apart so that the kernel can serve both paths with one division.
@@ -48,6 +54,8 @@ class Light:
     """The extra damping Φ_1(t), Φ_2(t) that light causes: periodic, and constant in pieces.
 
     Make one with `symmetric`, `biased`, `constant` or `steps`. Call it to get Φ at any times.
+    The solvers read `edges` and `phi`, so they refuse a subclass that overrides the call, `mean`,
+    `is_constant` or `stretches`. Sample any other shape into `steps`.
 
     Attributes
     ----------
@@ -121,6 +129,8 @@ class Light:
     @property
     def mean(self) -> FloatArray:
         """The period mean of (Φ_1, Φ_2)."""
+        if overridden(self, "__call__"):
+            require_steps(self)
         if self.is_constant:
             return self.phi[0]
         return np.sum(np.diff(self.edges)[:, None] * self.phi, axis=0)
@@ -172,6 +182,11 @@ class Light:
 class Model:
     """Two competing paths: dD_i = [f(D_i / (D_1 + D_2)) - (1 + Φ_i(t)) D_i] dt + α dW_i.
 
+    A subclass may have its own `drift` or `damping`. Then `simulate`, `density`,
+    `relaxation_times`, `Reduced` and `matching_alpha` obey it; `simulate` steps in NumPy, which is
+    far slower. Whatever needs the fixed points in closed form obeys `damping` and refuses `drift`.
+    A `Network` and a live `Mould` refuse both.
+
     Attributes
     ----------
     light : Light
@@ -195,11 +210,22 @@ class Model:
 
     def secular(self) -> "Model":
         """The same model under the period-mean light."""
-        return replace(self, light=Light.constant(*self.light.mean))
+        return self._with(light=Light.constant(*self.light.mean))
 
     def frozen(self, piece: int) -> "Model":
         """The same model with the light held at one of its pieces."""
-        return replace(self, light=Light.constant(*self.light.phi[piece]))
+        require_steps(self.light)
+        return self._with(light=Light.constant(*self.light.phi[piece]))
+
+    def _with(self, **changes: Light | float) -> "Model":
+        """As `dataclasses.replace`, which would reset what a subclass keeps outside its fields."""
+        changed = copy.copy(self)
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                del vars(changed)[name]
+        vars(changed).update(changes)
+        changed.__post_init__()
+        return changed
 
     @property
     def damping(self) -> FloatArray:
@@ -209,11 +235,86 @@ class Model:
     def drift(self, D: ArrayLike, t: ArrayLike | None = None) -> FloatArray:
         """The noise-free dD/dt at time `t`; under the period-mean light if `t` is left out."""
         D = np.asarray(D, dtype=float)
-        damping = self.damping if t is None else 1 + self.light(t)
+        if t is None:
+            damping = self.damping
+        elif overridden(self, "damping"):
+            damping = self.damping + self.light(t) - self.light.mean
+        else:
+            damping = 1 + self.light(t)
         return force(shares(risk(D)), self.epsilon) - damping * D
 
     def lift(self, c: ArrayLike) -> FloatArray:
         """The pair (D_1, D_2) with risk `c` whose total is at rest under the period-mean light."""
         share = shares(c)
-        total = force(share, self.epsilon).sum(axis=-1) / (share @ self.damping)
+        if overridden(self, "drift"):
+            total = _resting_total(self, share)
+        else:
+            total = force(share, self.epsilon).sum(axis=-1) / (share @ self.damping)
         return share * total[..., None]
+
+
+def _resting_total(model: Model, share: FloatArray) -> FloatArray:
+    """The total at which any drift leaves it unchanged, for each pair of shares, by bisection."""
+
+    def grows(total: FloatArray) -> NDArray[np.bool_]:
+        return model.drift(share * total[..., None]).sum(axis=-1) > 0
+
+    growing = np.array([grows(np.full(share.shape[:-1], total)) for total in _TOTALS])
+    if not (growing[0].all() and np.all(np.diff(growing, axis=0).sum(axis=0) == 1)):
+        raise ValueError(
+            f"Under {type(model).__name__}'s drift, the total D_1 + D_2 does not have one stable "
+            f"value from {_TOTALS[0]:g} to {_TOTALS[-1]:g} at each c. Use simulate()."
+        )
+    above = growing.sum(axis=0)
+    low, high = _TOTALS[above - 1], _TOTALS[above]
+    for _ in range(52):
+        middle = (low + high) / 2
+        too_low = grows(middle)
+        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+    return low
+
+
+def relaxation_rate(model: Model, D: FloatArray, t: float | None = None) -> FloatArray:
+    """How fast a change of the total D_1 + D_2 decays at each pair D. The paper's is 1 + Φ."""
+    nudge = 1e-6 * shares(risk(D))
+    return (model.drift(D + nudge, t) - model.drift(D + 2 * nudge, t)).sum(axis=-1) / 1e-6
+
+
+# Compiled kernels and closed forms cannot call a subclass's methods. They ask here first.
+
+_AS_WRITTEN = {**vars(Light), **vars(Model)}
+
+
+def overridden(thing: Light | Model, *names: str) -> list[str]:
+    """Those of the named methods and properties that are no longer the ones above."""
+    return [name for name in names if inspect.getattr_static(thing, name) is not _AS_WRITTEN[name]]
+
+
+def has_own_dynamics(model: Model) -> bool:
+    """Whether dD/dt may differ from the paper's, so that only `model.drift` can give it."""
+    return bool(overridden(model, "drift", "damping"))
+
+
+def require_steps(light: Light) -> None:
+    """Refuse a light that its `edges` and `phi` may not describe."""
+    _checks.instance("light", light, Light)
+    if own := overridden(light, "__call__", "mean", "is_constant", "stretches"):
+        raise TypeError(
+            f"{type(light).__name__} overrides Light.{own[0]}, but the solvers read only a "
+            "light's table of steps. Sample one period of it: "
+            "Light.steps(light.omega, np.linspace(0, 1, 65), "
+            "light((np.arange(64) + 0.5) / 64 * light.period))."
+        )
+
+
+def require_paper(model: Model, solver: str, obeys_damping: bool = False) -> None:
+    """Refuse a model whose dynamics `solver` would ignore."""
+    _checks.instance("model", model, Model)
+    require_steps(model.light)
+    if own := overridden(model, "drift") or (not obeys_damping and overridden(model, "damping")):
+        raise TypeError(
+            f"{type(model).__name__} overrides Model.{own[0]}, but {solver} can only follow the "
+            "paper's equations. simulate(), density() and Reduced.slow_manifold() obey it, and "
+            "density(model, np.inf).wells gives the c of its stable states. On a network, pass a "
+            "plain Model, and your own growth as Network.simulate(..., force=function)."
+        )

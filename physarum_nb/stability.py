@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from . import _checks
 from ._checks import FloatArray
-from .model import Model, force_fraction, risk
+from .model import Model, force_fraction, overridden, require_paper, risk
 
 _ROUNDING = 4 * np.finfo(float).eps
 
@@ -51,7 +51,7 @@ class Fold:
 
 def jacobian(model: Model, D: ArrayLike) -> FloatArray:
     """∂(drift_i)/∂D_j at one pair D, under the period-mean light."""
-    _checks.instance("model", model, Model)
+    require_paper(model, "jacobian", obeys_damping=True)
     D = _checks.conductivities("D", D, single=True)
     if not (total := D.sum()):
         raise ValueError("D=(0, 0) has no Jacobian: the shares jump there.")
@@ -93,10 +93,10 @@ def _interior(model: Model) -> list[tuple[float, bool]]:
 
 def fixed_points(model: Model) -> list[FixedPoint]:
     """All fixed points of the secular model, sorted by c: three, five, or four at the fold."""
-    _checks.instance("model", model, Model)
+    require_paper(model, "the search for fixed points", obeys_damping=True)
     points = []
     for c, stable in [(-1.0, True), *_interior(model), (1.0, True)]:
-        D = model.lift(c)
+        D = Model.lift(model, c)  # A subclass may lift to states that are not at rest.
         eigenvalues = np.sort(np.linalg.eigvals(jacobian(model, D)).real)
         points.append(FixedPoint(D, float(c), eigenvalues, stable))
     return points
@@ -110,9 +110,27 @@ def wells(model: Model) -> tuple[list[FixedPoint], FloatArray]:
     return stable, np.array([max(run, key=lambda p: p.eigenvalues[1]).c for run in between])
 
 
+def landscape(model: Model) -> tuple[FloatArray, FloatArray]:
+    """The c of the wells and of the borders between them, for a subclass's own drift too."""
+    if not overridden(model, "drift"):
+        stable, borders = wells(model)
+        return np.array([point.c for point in stable]), borders
+
+    # Every fixed point lies on the curve of `lift`, where the drift of c changes sign.
+    c = np.linspace(-1, 1, 4000)
+    D = Model.lift(model, c)
+    rate = model.drift(D)
+    pull = D[:, 1] * rate[:, 0] - D[:, 0] * rate[:, 1]
+    # A wall is a well if the drift beside it leads there.
+    c, pull = np.r_[-1, c[1:-1], 1], np.r_[1e-300, pull[1:-1], -1e-300]
+    left = np.flatnonzero(np.diff(pull > 0))
+    zeros = c[left] + (c[left + 1] - c[left]) * pull[left] / (pull[left] - pull[left + 1])
+    return zeros[::2], zeros[1::2]
+
+
 def fold(model: Model) -> Fold:
     """The extra damping on path 2 at which the middle state ends, for this γ_1 and ε."""
-    _checks.instance("model", model, Model)
+    require_paper(model, "fold", obeys_damping=True)
     below, above = 1 - 4 * model.epsilon, 1 + 4 * model.epsilon
     if below <= 0:
         raise ValueError(f"epsilon={model.epsilon:g} has no middle state, so no fold: use ε < 1/4.")
@@ -131,7 +149,7 @@ def basin(model: Model, start: ArrayLike) -> FloatArray:
     rests = np.array([point.c for point in fixed_points(model)])
     start = _checks.conductivities("start", start)
     # After this the state lies on the curve that joins the fixed points, and c tells the rest.
-    settle = 20 + math.log1p(start.max())
+    settle = (20 + math.log1p(start.max())) / min(model.damping.min(), 1)
     flow = solve_ivp(
         lambda _, D: model.drift(D.reshape(-1, 2)).ravel(),
         (0, settle),
@@ -149,7 +167,8 @@ def basin(model: Model, start: ArrayLike) -> FloatArray:
 
 def basin_borders(model: Model, extent: float = 1.5) -> list[FloatArray]:
     """The curves that flow into the saddles, up to D = `extent`; each has shape (points, 2)."""
-    extent = _checks.positive("extent", extent)
+    extent, points = _checks.positive("extent", extent), fixed_points(model)
+    longest = 40 / min(model.damping.min(), 1)
 
     def inside(_: float, D: FloatArray) -> float:
         return float(min(D.min() - 1e-9, D.sum() - 1e-3, extent - D.max()))
@@ -158,12 +177,12 @@ def basin_borders(model: Model, extent: float = 1.5) -> list[FloatArray]:
 
     def backwards(D: FloatArray) -> FloatArray:
         flow = solve_ivp(
-            lambda _, D: -model.drift(D), (0, 40), D, events=inside, rtol=1e-9, max_step=0.1
+            lambda _, D: -model.drift(D), (0, longest), D, events=inside, rtol=1e-9, max_step=0.1
         )
         return flow.y.T
 
     borders = []
-    for saddle in (p for p in fixed_points(model) if not p.stable and p.D.max() < extent):
+    for saddle in (p for p in points if not p.stable and p.D.max() < extent):
         rates, directions = np.linalg.eig(jacobian(model, saddle.D))
         nudge = 1e-5 * np.abs(directions[:, np.argmin(rates)])
         borders.append(np.vstack([backwards(saddle.D - nudge)[::-1], backwards(saddle.D + nudge)]))

@@ -107,3 +107,22 @@ def test_times_in_float32_serve_the_measures():
 
 def test_an_error_is_never_shown_as_zero():
     assert f"{pn.Estimate(0.97468, 0.00012):.2f}" == "0.97 ± 0.0001"
+
+
+@pytest.mark.parametrize(
+    ("stderr", "spec", "text"),
+    [
+        (3.1e-34, ".4f", "0.5000 ± 3e-34"),
+        (5e-324, ".2f", "0.50 ± 5e-324"),
+        (2e-5, ".2f", "0.50 ± 0.00002"),
+        (0.0, ".2f", "0.50 ± 0.00"),
+        (0.002, ".0%", "50% ± 0.2%"),
+        (0.002, "+.2f", "+0.50 ± 0.002"),
+        (0.02, "+.2f", "+0.50 ± 0.02"),
+        (0.002, "*>6.2f", "**0.50 ± 0.002"),
+    ],
+)
+def test_an_error_that_its_format_would_round_away_is_short_and_in_the_same_unit(
+    stderr, spec, text
+):
+    assert format(pn.Estimate(0.5, stderr), spec) == text

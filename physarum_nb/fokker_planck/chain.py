@@ -5,7 +5,6 @@ each pivot as a difference and loses everything below 1e-16. The elimination of 
 Taksar and Heyman finds it as a sum of outgoing rates, and keeps every digit.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,33 +12,12 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
 from scipy.special import exprel
 
 from .._checks import FloatArray
 from .._jit import jit_sums
 
 _CELLS_A_CALL = 20_000  # Compiled code cannot be interrupted, so it works in short calls.
-
-
-def centres(edges: FloatArray) -> FloatArray:
-    return (edges[1:] + edges[:-1]) / 2
-
-
-def linear_weights(axes: Iterable[FloatArray], coordinates: Iterable[FloatArray]) -> csc_array:
-    """The matrix W, of shape (nodes, points), that ties each point to a grid's nearest nodes.
-
-    `values @ W` interpolates linearly. `W @ masses` shares them out, and keeps their mean.
-    """
-    index, weight, size = np.zeros((1, 1), dtype=np.intp), np.ones((1, 1)), 1
-    for nodes, values in zip(axes, coordinates, strict=True):
-        position = np.interp(values, nodes, np.arange(len(nodes)))
-        left = np.minimum(position.astype(np.intp), len(nodes) - 2)
-        index = np.concatenate([index * len(nodes) + left, index * len(nodes) + left + 1])
-        weight = np.concatenate([weight * (left + 1 - position), weight * (position - left)])
-        size *= len(nodes)
-    columns = np.arange(0, index.size + 1, len(index))
-    return csc_array((weight.T.ravel(), index.T.ravel(), columns), (size, index.shape[1]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,8 +25,12 @@ class Propagator:
 
     def __init__(self, chain: Chain) -> None:
         matrix_bytes = 16 * len(chain.volume) * (chain.upper - chain.lower).max()
-        keeping = lru_cache(maxsize=math.ceil(_KEPT_BYTES / matrix_bytes))
-        self._resolvent = keeping(partial(Resolvent, chain))
+
+        @lru_cache(maxsize=math.ceil(_KEPT_BYTES / matrix_bytes))
+        def resolvent(shift: float) -> Resolvent:
+            return Resolvent(chain, leak=1 / shift)
+
+        self._resolvent = resolvent
 
     def at(self, mass: FloatArray, times: FloatArray) -> Iterator[FloatArray]:
         """Yield the mass at each of the ascending, finite `times`."""
@@ -53,7 +57,7 @@ class Propagator:
         if lags[-1] < 1e-14:
             return mass[None], np.ones((1, len(lags)))
         shift = 2.0 ** round(math.log2(lags[-1] / 20))
-        resolvent, norm = self._resolvent(1 / shift), np.linalg.norm(mass)
+        resolvent, norm = self._resolvent(shift), np.linalg.norm(mass)
         basis = np.empty((_MOST_VECTORS + 1, len(mass)))
         hessenberg = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
         basis[0], previous = mass / norm, np.zeros((_MOST_VECTORS, len(lags)))

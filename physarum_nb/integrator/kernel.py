@@ -12,7 +12,7 @@ from numpy import uint64
 
 from .._checks import FloatArray
 from .._jit import inline, jit, keep_apart, part
-from ..model import Model, force_fraction
+from ..model import Model, force_fraction, require_paper
 from .normal import BLOCK, ROWS, TILE, draw_block
 from .schedule import Call, Schedule
 from .ziggurat import decode
@@ -61,6 +61,7 @@ class Physics(NamedTuple):
 
 def describe(model: Model, schedule: Schedule, mirror: bool) -> Physics:
     """Tabulate the model for the kernels."""
+    require_paper(model, "a compiled kernel, such as a network's,")
     light, sharpness = model.light, 1 / model.epsilon
     excess = (light.phi - light.mean) * (0 if light.is_constant else light.period)
     doses = np.diff(light.edges)[:, None] * excess

@@ -52,7 +52,7 @@ def simulate_line(
     even = np.linspace(nodes[0], nodes[-1], _TABLE_POINTS)
     columns = even, np.interp(even, nodes, mu), np.sqrt(np.interp(even, nodes, sigma2))
     table = np.column_stack(columns)
-    out = schedule.allocate(n_paths, np.array([start]))[:, :, 0]
+    out = schedule.allocate(n_paths, np.array([start]))[:, :, 0]  # A state is c alone.
 
     def advance(group: range) -> Iterator[int]:
         for path, state in zip(group, path_states(seed, group.start, len(group)), strict=True):

@@ -47,7 +47,8 @@ def path_states(seed: int, first_path: int, n_paths: int) -> States:
     """One flat state for each path: that of its pair, as a block two paths wide."""
     offset = first_path % 2
     n_pairs = (offset + n_paths + 1) // 2
-    return block_states(seed, first_path - offset, n_pairs, 2)[(offset + np.arange(n_paths)) // 2]
+    pairs = block_states(seed, first_path - offset, n_pairs, width=2)
+    return pairs[(offset + np.arange(n_paths)) // 2]
 
 
 @inline
@@ -112,11 +113,11 @@ def draw_block(state: Any, width: int, step: int, words: Any) -> None:
 
 
 @jit
-def fill_noise(states: Any, out: Any) -> None:
-    """Standard normals, shape (paths, 2 × steps), for paths that begin with an even one."""
+def fill_noise(states: Any, step: int, out: Any) -> None:
+    """Standard normals from `step` on, shape (paths, 2 × steps). The first path must be even."""
     words = np.empty(4 * ROWS, np.int32)
     for path in range(out.shape[0]):
         for first in range(0, out.shape[1], 2 * ROWS):
-            draw_block(states[path], 2, first // 2, words)
+            draw_block(states[path], 2, step + first // 2, words)
             for i in range(min(2 * ROWS, out.shape[1] - first)):
                 out[path, first + i] = decode(words[2 * i + path % 2], 1)

@@ -3,14 +3,15 @@
 import secrets
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import AccuracyWarning, FloatArray
-from ..model import Model
-from . import kernel, normal
+from ..model import Model, has_own_dynamics, relaxation_rate, require_steps
+from . import kernel, normal, plain
 from .ensemble import Ensemble
 from .normal import BLOCK, ROWS, TILE
 from .schedule import CALL_SIZE, Schedule, plan
@@ -45,6 +46,7 @@ def check_step(dt: float, rate: float, what: str, stacklevel: int) -> None:
 def checked_plan(model: Model, t_end: float, dt: float, times: ArrayLike | None) -> Schedule:
     """The time grid, with its step checked against the model's damping and light."""
     schedule, light = plan(t_end, dt, times), model.light
+    require_steps(light)
     check_step(schedule.dt, 1 + light.phi.max(), "damping", stacklevel=4)
     if not light.is_constant and light.period < _FEWEST_STEPS_A_PERIOD * schedule.dt:
         limit = _checks.apart(schedule.dt, light.period / _FEWEST_STEPS_A_PERIOD, 2)[1]
@@ -74,6 +76,27 @@ def _groups(n_paths: int, n_steps: int, threads: int) -> list[range]:
     return groups + [range(path, path + 1) for path in range(blocked, n_paths)]
 
 
+def _compiled(
+    physics: kernel.Physics,
+    schedule: Schedule,
+    seed: int,
+    starts: FloatArray,
+    out: FloatArray,
+    group: range,
+) -> Iterator[int]:
+    """Advance a group of paths, saving into `out`. Yield the path-steps of each call."""
+    first, alone = group.start, len(group) == 1
+    D, saved = starts[first : group.stop].copy(), out[first : group.stop]
+    make_states = normal.path_states if alone else normal.block_states
+    states = make_states(seed, first, -(-len(group) // BLOCK))
+    for call in schedule.calls(len(group)):
+        if alone:
+            kernel.advance_path(physics, schedule, call, first, states[0], D[0], saved[0])
+        else:
+            kernel.advance_blocks(physics, schedule, call, states, D, saved)
+        yield len(group) * (call.end - call.begin)
+
+
 def simulate(
     model: Model,
     t_end: float,
@@ -93,6 +116,7 @@ def simulate(
     ----------
     model : Model
         Light, noise strength and ε. Each step feels the mean of the light over that step.
+        A subclass with its own `drift` or `damping` takes the same steps in NumPy, on one thread.
     t_end : float
         Where the run ends. The last step is shortened to land on it.
     n_paths : int
@@ -128,25 +152,28 @@ def simulate(
         raise ValueError(f"start has shape {start.shape}: give one pair, or {n_paths} pairs.")
     schedule = checked_plan(model, t_end, dt, times)
 
-    out, starts = schedule.allocate(n_paths, start), np.broadcast_to(start, (n_paths, 2))
-    physics = kernel.describe(model, schedule, boundary == "mirror")
-
-    def advance(group: range) -> Iterator[int]:
-        first, alone = group.start, len(group) == 1
-        D, saved = starts[first : group.stop].copy(), out[first : group.stop]
-        make_states = normal.path_states if alone else normal.block_states
-        states = make_states(seed, first, -(-len(group) // BLOCK))
-        for call in schedule.calls(len(group)):
-            if alone:
-                kernel.advance_path(physics, schedule, call, first, states[0], D[0], saved[0])
-            else:
-                kernel.advance_blocks(physics, schedule, call, states, D, saved)
-            yield len(group) * (call.end - call.begin)
-
-    groups = _groups(n_paths, schedule.n_steps, threads)
+    out = schedule.allocate(n_paths, start)
+    starts, mirror = np.broadcast_to(start, (n_paths, 2)), boundary == "mirror"
+    if has_own_dynamics(model):
+        fastest = relaxation_rate(model, start, t=0.0).max()
+        check_step(schedule.dt, fastest, "the drift's relaxation rate", stacklevel=3)
+        advance = partial(plain.advance, model, mirror, schedule, seed, starts, out)
+        groups, threads = plain.groups(n_paths), 1
+    else:
+        physics = kernel.describe(model, schedule, mirror)
+        advance = partial(_compiled, physics, schedule, seed, starts, out)
+        groups = _groups(n_paths, schedule.n_steps, threads)
     run_groups(advance, groups, n_paths * schedule.n_steps, threads, progress)
-    t, D = _checks.read_only(schedule.times()), _checks.read_only(out)
-    return Ensemble(t, D, model, schedule.t_end, schedule.dt, start, seed, boundary)
+    return Ensemble(
+        t=_checks.read_only(schedule.times()),
+        D=_checks.read_only(out),
+        model=model,
+        t_end=schedule.t_end,
+        dt=schedule.dt,
+        start=start,
+        seed=seed,
+        boundary=boundary,
+    )
 
 
 def noise(seed: int, n_paths: int, n_steps: int) -> FloatArray:
@@ -160,5 +187,6 @@ def noise(seed: int, n_paths: int, n_steps: int) -> FloatArray:
     out = _checks.allocate(shape, "Ask for fewer paths or steps.")
     for first in range(0, len(out), _STATES_AT_ONCE):
         rows = out[first : first + _STATES_AT_ONCE]
-        normal.fill_noise(normal.path_states(seed, first, len(rows)), rows.reshape(len(rows), -1))
+        states = normal.path_states(seed, first, len(rows))
+        normal.fill_noise(states, 0, rows.reshape(len(rows), -1))
     return out

@@ -2,6 +2,5 @@
 
 `series` finds the values and their `stamps`, `intervals` pairs each sample with the next,
 `estimate` bins the pairs, and `diagnosis` asks whether they are those of a diffusion.
-Each stage adds what the caller should be warned of to a list, `notes`. A note that is text
-becomes an AccuracyWarning.
+Each stage adds what the caller should be warned of to a list, `notes`.
 """

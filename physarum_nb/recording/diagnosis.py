@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._checks import FloatArray
 from .intervals import Block, Pairs
+from .records import Binned
 
 # Correlations that add up to ρ put σ² out by a factor of about 1 + 2ρ.
 _HARMLESS, _STANDARD_ERRORS = 0.05, 4.5
@@ -29,8 +30,9 @@ def check_increments(pairs: Pairs) -> tuple[float, list[str]]:
     starts = np.concatenate([block.start[::stride].copy() for block in pairs.blocks()])
     if not starts.size:
         return np.nan, []
+    n_groups = int(np.clip(starts.size * stride // 100, 1, 200))
     with np.errstate(divide="ignore", invalid="ignore"):  # An empty sum gives NaN, and no fault.
-        sums, lagged = _sums(pairs, starts, int(np.clip(starts.size * stride // 100, 1, 200)))
+        sums, lagged = _sums(pairs, starts, n_groups)
         fault = _memory(sums, lagged, starts) or _jumps(sums.loc[_WHOLE])
     opening = "c is not a diffusion at this interval, so drift and diffusion are wrong."
     return float(sums.correlation[_WHOLE]), [f"{opening} {fault}"] if fault else []
@@ -43,7 +45,8 @@ def _sums(pairs: Pairs, starts: FloatArray, n_groups: int) -> tuple[pd.DataFrame
     """
     borders = np.quantile(starts, np.arange(1, n_groups) / n_groups)
     moved, time = pairs.totals(borders, lambda block, _: (block.change, block.interval))
-    drift, lagged, parts = moved / np.maximum(time, 1e-300), np.zeros((2, _LAGS + 1)), []
+    drift = moved / np.maximum(time, 1e-300)
+    lagged, parts = np.zeros((2, _LAGS + 1)), []
     for block in pairs.blocks():
         kicks = block.change - block.interval * drift[borders.searchsorted(block.start, "right")]
         parts.append(_neighbours(block, kicks))
@@ -57,10 +60,19 @@ def _sums(pairs: Pairs, starts: FloatArray, n_groups: int) -> tuple[pd.DataFrame
 def _neighbours(block: Block, kicks: FloatArray) -> pd.DataFrame:
     """In each band of c, sums over successive kicks a and b, whose intervals are s and t."""
     first = np.flatnonzero(np.diff(block.row) == 1)
-    a, b, s, t = kicks[first], kicks[first + 1], block.interval[first], block.interval[first + 1]
+    a, b = kicks[first], kicks[first + 1]
+    s, t = block.interval[first], block.interval[first + 1]
     band = np.searchsorted(_BANDS[1:-1], block.start[first + 1])
-    terms = {"n": np.ones_like(a), "ab": a * b, "aa": a**2, "bb": b**2, "aabb": (a * b) ** 2}
-    terms |= {"abs_ab": np.abs(a * b), "t": t, "root_st": np.sqrt(s * t)}
+    terms = {
+        "n": np.ones_like(a),
+        "ab": a * b,
+        "aa": a**2,
+        "bb": b**2,
+        "aabb": (a * b) ** 2,
+        "abs_ab": np.abs(a * b),
+        "t": t,
+        "root_st": np.sqrt(s * t),
+    }
     sums = {name: np.bincount(band, term, len(_IN_BAND)) for name, term in terms.items()}
     return pd.DataFrame(sums, _IN_BAND)
 
@@ -135,9 +147,9 @@ def _jumps(sums: pd.Series) -> str | None:
     )
 
 
-def check_resolution(c: FloatArray, binned: dict[str, FloatArray], dt: float) -> list[str]:
+def check_resolution(c: FloatArray, binned: Binned, dt: float) -> list[str]:
     """Warnings if the interval, or the bins with centres `c`, are too wide for the wells."""
-    mean_c, mu, counts = binned["c"], binned["mu"], binned["counts"]
+    mean_c, mu, counts = binned.c, binned.mu, binned.counts
     messages, known, width = [], np.isfinite(mu), c[1] - c[0]
     slopes = np.diff(mu) / np.diff(mean_c)
     weights = np.minimum(counts[1:], counts[:-1]) * np.isfinite(slopes)

@@ -3,20 +3,30 @@
 import datetime
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._checks import FloatArray
+from .records import Notes
 from .series import Series
-from .stamps import Stamps
+from .stamps import StampKind, Stamps
 
-_SECOND, _DAY = pd.Timedelta(1, "s"), 86400.0
-_FIXED_UNITS = "second", "minute", "hour", "day", "millisecond", "microsecond", "nanosecond"
-_UNITS = {name: pd.Timedelta(1, name) / _SECOND for name in _FIXED_UNITS}
-_UNITS |= {"week": 7 * _DAY, "month": 365.25 / 12 * _DAY, "year": 365.25 * _DAY}
+_UNITS = {  # In seconds.
+    "second": 1.0,
+    "minute": 60.0,
+    "hour": 3600.0,
+    "day": 86400.0,
+    "week": 7 * 86400.0,
+    "month": 365.25 / 12 * 86400,
+    "year": 365.25 * 86400,
+    "millisecond": 1e-3,
+    "microsecond": 1e-6,
+    "nanosecond": 1e-9,
+}
 _CONVERSIONS = 24, 60, 1e3, 1440, 3600, 6e4, 86400, 1e6, 1e9
 _AGREEMENT = 0.05
 _SHORT = 50  # Samples in a series that is too short to show its own rhythm.
@@ -28,7 +38,7 @@ class Block(NamedTuple):
     start: FloatArray
     change: FloatArray
     interval: FloatArray
-    row: np.ndarray  # Counted from the block's beginning. It skips at a gap.
+    row: NDArray[np.intp]  # Counted from the block's beginning. It skips at a gap.
 
 
 class Pairs(NamedTuple):
@@ -46,7 +56,7 @@ class Pairs(NamedTuple):
             yield Block(c[row], change[row], interval[row], row)
 
     def totals(
-        self, borders: FloatArray, terms: Callable[[Block, np.ndarray], Sequence[FloatArray]]
+        self, borders: FloatArray, terms: Callable[[Block, NDArray[np.intp]], Sequence[FloatArray]]
     ) -> FloatArray:
         """Sort the pairs into bins by their start, and sum each of `terms(block, bins)` in each."""
         total = np.zeros(1)
@@ -67,20 +77,21 @@ class _Rhythm(NamedTuple):
         return abs(math.log(self.usual / interval)) <= self.slack
 
 
-def pair_up(several: list[Series], dt: Any, notes: list[Any]) -> Pairs:
-    dt, given_unit = (None, "that of dt") if dt is None else _read_dt(dt)
+def pair_up(several: list[Series], dt: object, notes: Notes) -> Pairs:
+    given, given_unit = (None, "that of dt") if dt is None else _read_dt(dt)
     joined, intervals, units = _join_short(several), [], set()
     for series in joined:
-        interval, unit = _intervals(series, dt, given_unit, notes)
+        interval, unit = _intervals(series, given, given_unit, notes)
         intervals.append(interval)
         if np.any(np.isfinite(interval) & np.isfinite(series.values)):
             units.add(unit)
-    if dt is None and len(units) > 1:
+    if given is None and len(units) > 1:
         raise ValueError(f"The series' units of time differ ({sorted(units)}): give dt.")
     unit = units.pop() if len(units) == 1 else "that of dt"
     pairs = Pairs(_end_to_end([series.values for series in joined]), _end_to_end(intervals), unit)
     possible = sum(max(np.isfinite(one.values).sum() - one.takes, 0) for one in several)
-    if (used := sum(len(block.row) for block in pairs.blocks())) < (1 - _MANY_DROPPED) * possible:
+    used = sum(len(block.row) for block in pairs.blocks())
+    if used < (1 - _MANY_DROPPED) * possible:
         notes.append(
             f"{possible - used} of {possible} pairs of successive samples span a gap, and were "
             "dropped. The rest give the right result, unless the gaps depend on what c did."
@@ -95,9 +106,9 @@ def _end_to_end(parts: list[FloatArray]) -> FloatArray:
     return np.concatenate([[], *(piece for part in parts for piece in (part, [np.nan]))])
 
 
-def _read_dt(dt: Any) -> tuple[float, str]:
+def _read_dt(dt: object) -> tuple[float, str]:
     """A number, and the name of its unit."""
-    if np.ndim(dt):
+    if np.asarray(dt).ndim:
         raise ValueError("dt is one interval, not a list. Give the samples' times as times=.")
     if isinstance(dt, pd.offsets.BaseOffset):  # Such as an index's freq.
         dt = np.timedelta64(dt.nanos, "ns")
@@ -105,7 +116,7 @@ def _read_dt(dt: Any) -> tuple[float, str]:
     if not duration and (not isinstance(dt, str) or pd.notna(pd.to_numeric(dt, errors="coerce"))):
         return _checks.positive("dt", dt), "that of dt"
     try:
-        seconds = pd.Timedelta(dt) / _SECOND
+        seconds = pd.Timedelta(dt) / pd.Timedelta(1, "s")
     except ValueError:
         raise ValueError(f"dt={dt!r} is not a number, nor a duration such as '20 ms'.") from None
     return _checks.positive("dt", seconds), "second"
@@ -113,12 +124,14 @@ def _read_dt(dt: Any) -> tuple[float, str]:
 
 def _join_short(several: list[Series]) -> list[Series]:
     """Short series with the same kind of stamps become one, with a gap after each."""
-    joined, short = [], dict[Any, list[Series]]()
+    joined = []
+    short: dict[tuple[StampKind, str, str], list[Series]] = {}
     for series in several:
         if series.stamps is None or len(series.values) >= _SHORT:
             joined.append(series)
         else:
-            short.setdefault(series.stamps[1:], []).append(series)
+            description = series.stamps.kind, series.stamps.source, series.stamps.doubt
+            short.setdefault(description, []).append(series)
     for description, group in short.items():
         times = _end_to_end([one.stamps.values for one in group if one.stamps is not None])
         values = _end_to_end([one.values for one in group])
@@ -126,9 +139,9 @@ def _join_short(several: list[Series]) -> list[Series]:
     return joined
 
 
-def _intervals(series: Series, dt: Any, unit: str, notes: list[Any]) -> tuple[FloatArray, str]:
+def _intervals(series: Series, dt: float | None, unit: str, notes: Notes) -> tuple[FloatArray, str]:
     """The time from each sample to the next, NaN across a gap; and the name of its unit."""
-    values, stamps, _ = series
+    values, stamps = series.values, series.stamps
     if stamps is None or stamps.kind == "unreadable":
         cause = f"{stamps.source} cannot be read as times" if stamps else "c carries no times"
         if dt is None:
@@ -150,7 +163,7 @@ def _intervals(series: Series, dt: Any, unit: str, notes: list[Any]) -> tuple[Fl
     return spacing, unit
 
 
-def _keep_forwards(spacing: FloatArray, stamps: Stamps, notes: list[Any]) -> None:
+def _keep_forwards(spacing: FloatArray, stamps: Stamps, notes: Notes) -> None:
     """Make a gap of each step back in time. Refuse stamps that mostly fail to rise."""
     total = max(np.isfinite(spacing).sum(), 1)
     back, still = np.flatnonzero(spacing < 0), np.flatnonzero(spacing == 0)
@@ -200,7 +213,7 @@ def _rhythms(spacing: FloatArray, stamps: Stamps) -> list[_Rhythm]:
 
 
 def _reconcile(
-    rhythms: list[_Rhythm], stamps: Stamps, dt: float | None, unit: str, notes: list[Any]
+    rhythms: list[_Rhythm], stamps: Stamps, dt: float | None, unit: str, notes: Notes
 ) -> tuple[_Rhythm, float, str]:
     """The rhythm that suits dt, the factor from the stamps' unit to dt's, and that unit's name."""
     dated, in_seconds = stamps.kind == "seconds", unit == "second"

@@ -2,19 +2,24 @@
 
 import math
 import os
-from collections.abc import Iterator, ValuesView
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence, ValuesView
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import FloatArray
 from . import tables
+from .records import Notes
 from .stamps import Stamps, clock_rank, names_time, read_stamps
+from .values import read_values
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 MAX_SAMPLES = 5 * 10**8
-OVERSHOOT = 1e-3  # Files hold values just beyond ±1, from rounding in the programs that wrote them.
 
 
 class Series(NamedTuple):
@@ -23,7 +28,7 @@ class Series(NamedTuple):
     takes: int = 1  # How many series were laid end to end in this one.
 
 
-def find_series(c: Any, times: Any, notes: list[Any], where: str = "c") -> list[Series]:
+def find_series(c: Any, times: Any, notes: Notes, where: str = "c") -> list[Series]:
     """`times` is None, the name of a column, or one time for each sample."""
     if isinstance(c, str | bytes | os.PathLike):
         raise ValueError(f"c={c!r:.80} is not a series. Read a file with pandas.read_csv first.")
@@ -46,11 +51,11 @@ def find_series(c: Any, times: Any, notes: list[Any], where: str = "c") -> list[
     if (ndim := np.ndim(c)) not in (1, 2):
         raise ValueError(f"{where} has shape {np.shape(c)}: give one series, or a list of series.")
     if ndim == 1:
-        return _stamped(_read_values(c, where), times)
+        return _stamped(read_values(c, where), times)
     return _from_rows(c, times, notes, where)
 
 
-def _holds_series(c: Any) -> bool:
+def _holds_series(c: object) -> bool:
     return isinstance(c, np.ndarray) and c.ndim == 1 and c.size > 0 and np.ndim(c[0]) > 0
 
 
@@ -61,20 +66,20 @@ def _is_rectangle(rows: Any) -> bool:
     return bare and flat and len({len(row) for row in rows}) == 1
 
 
-def _names_level(times: Any, c: Any) -> bool:
+def _names_level(times: object, c: object) -> bool:
     return isinstance(times, str) and isinstance(c, pd.Series) and times in c.index.names
 
 
-def _may_hold(name: Any, c: Any) -> bool:
+def _may_hold(name: object, c: object) -> bool:
     """Whether `c` may have its own times under this name."""
     return _is_xarray(c) or _names_level(name, c) or bool(tables.table_columns(c))
 
 
-def _is_xarray(c: Any) -> bool:
+def _is_xarray(c: object) -> "TypeGuard[xr.DataArray]":
     return hasattr(c, "dims") and hasattr(c, "coords")
 
 
-def _from_table(columns: list[tuple[Any, Any]], times: Any, notes: list[Any]) -> list[Series]:
+def _from_table(columns: list[tables.Column], times: Any, notes: Notes) -> list[Series]:
     """Every column is a series, but for the one that `times` names."""
     names = [name for name, _ in columns]
     if times is not None and np.ndim(times) == 0:
@@ -93,7 +98,7 @@ def _from_table(columns: list[tuple[Any, Any]], times: Any, notes: list[Any]) ->
     return [series for several in found for series in several]
 
 
-def _from_list(parts: Any, times: Any, notes: list[Any]) -> list[Series]:
+def _from_list(parts: Sequence[object], times: Any, notes: Notes) -> list[Series]:
     own_times = isinstance(times, list | tuple) and len(times) and np.ndim(times[0])
     if own_times and len(times) != len(parts):
         raise ValueError(f"times holds {len(times)} series, but c holds {len(parts)}.")
@@ -104,14 +109,14 @@ def _from_list(parts: Any, times: Any, notes: list[Any]) -> list[Series]:
     return found
 
 
-def _from_rows(c: Any, times: Any, notes: list[Any], where: str) -> list[Series]:
+def _from_rows(c: ArrayLike, times: Any, notes: Notes, where: str) -> list[Series]:
     """Each row is a series, unless there is only one column."""
     height, width = np.shape(c)
     if width == 1:
-        return _stamped(_read_values(c, where).ravel(), times)
+        return _stamped(read_values(c, where).ravel(), times)
     if height > width:
         where += " (read as one series in each row; transpose it if each column is one)"
-    rows = _read_values(c, where)
+    rows = read_values(c, where)
     if tables.looks_transposed(rows):
         notes.append(f"{where} has {height} rows of only {width} samples.")
     tables.refuse_clock(rows, "Row")
@@ -120,7 +125,7 @@ def _from_rows(c: Any, times: Any, notes: list[Any], where: str) -> list[Series]
 
 def _from_pandas(c: pd.Series, name: str | None, where: str) -> list[Series]:
     """One level of the index is time. Any others tell the takes apart."""
-    values = _read_values(c, where)
+    values = read_values(c, where)
     levels = [c.index.get_level_values(k) for k in range(c.index.nlevels)]
     clock = _clock_level(levels) if name is None else levels[c.index.names.index(name)]
     source = "the index" if clock.name is None else f"the index {clock.name!r}"
@@ -143,17 +148,22 @@ def _clock_level(levels: list[pd.Index]) -> pd.Index:
     return max(reversed(clocks), key=lambda x: (x.nunique(), clock_rank(x.name, x)))
 
 
-def _from_xarray(c: Any, times: Any, where: str) -> list[Series]:
+def _from_xarray(c: "xr.DataArray", times: Any, where: str) -> list[Series]:
     """Time runs along the coordinate that looks most like it, or else the longest dimension."""
     if c.ndim == 1 and times is None and isinstance(c.indexes.get(c.dims[0]), pd.MultiIndex):
         return _from_pandas(c.to_series(), None, where)
     if times is None or (isinstance(times, str) and times in c.coords):
         clock = _clock_coordinate(c) if times is None else c[times]
     elif _is_xarray(times):
+        if not times.ndim or not set(times.dims) <= set(c.dims):
+            raise ValueError(
+                f"times runs along {times.dims}, but c has the dimensions {c.dims}. "
+                "Rename its dimension, or pass times.values."
+            )
         clock = times.rename("times")
     elif np.shape(times) in [(size,) for size in c.shape]:
         values = np.moveaxis(c.values, c.shape.index(len(times)), -1)
-        return _stamped(_read_values(values, where), times)
+        return _stamped(read_values(values, where), times)
     else:
         given = f"={times!r}" if np.ndim(times) == 0 else f", of shape {np.shape(times)},"
         raise ValueError(
@@ -161,8 +171,8 @@ def _from_xarray(c: Any, times: Any, where: str) -> list[Series]:
             f"its dimensions, {dict(c.sizes)}."
         )
 
-    c = c.transpose(..., max(clock.dims, key=c.sizes.get))
-    values = _read_values(c.values, where)
+    c = c.transpose(..., max(clock.dims, key=c.sizes.__getitem__))
+    values = read_values(c.values, where)
     if times is None and clock.name not in c.coords:
         return _stamped(values, None)
     unit = f" ({clock.attrs['units']})" if "units" in clock.attrs else ""
@@ -171,18 +181,20 @@ def _from_xarray(c: Any, times: Any, where: str) -> list[Series]:
     return _stamped(values, each, f"the coordinate {clock.name!r}{unit}", is_time)
 
 
-def _clock_coordinate(c: Any) -> Any:
+def _clock_coordinate(c: "xr.DataArray") -> "xr.DataArray":
     options = [c[name] for name in (*c.dims, *c.coords) if c[name].ndim]
     clock = max(options, key=lambda x: (clock_rank(x.name, x), x.name in c.coords, x.size))
     if not clock_rank(clock.name, clock):
-        clock = c[max(c.dims, key=c.sizes.get)]
+        clock = c[max(c.dims, key=c.sizes.__getitem__)]
     if clock.name in c.coords:
         return clock
     beside = (x for x in c.coords.values() if x.dims == clock.dims)
     return next((x for x in beside if pd.Index(x.values).is_monotonic_increasing), clock)
 
 
-def _stamped(c: Any, times: Any, source: str = "times", is_time: bool = True) -> list[Series]:
+def _stamped(
+    c: FloatArray, times: Any, source: str = "times", is_time: bool = True
+) -> list[Series]:
     """A series along each row of `c`. They share their times, or each has its own row of them."""
     rows = c.reshape(math.prod(c.shape[:-1]), c.shape[-1])
     if times is None:  # One long series with a gap after each row is far quicker than many.
@@ -196,43 +208,7 @@ def _stamped(c: Any, times: Any, source: str = "times", is_time: bool = True) ->
             f"times has {math.prod(shape)} entries, in the shape {shape}, but c has the shape "
             f"{c.shape}. Give one time for each sample."
         )
-    each = zip(rows, np.asanyarray(times).reshape(rows.shape), strict=True)
+    # Stacked into one array, rows of times would lose their masks and their own types.
+    listed = isinstance(times, list | tuple) and c.ndim == 2
+    each = zip(rows, times if listed else np.asanyarray(times).reshape(rows.shape), strict=True)
     return [Series(row, read_stamps(own, source, is_time)) for row, own in each]
-
-
-def _read_values(c: Any, where: str) -> FloatArray:
-    """Floats in [-1, 1], with NaN for whatever marks a missing value."""
-    raw = values = np.asarray(c)
-    if raw.dtype.kind not in "biuf":
-        values = np.reshape([_number(entry) for entry in raw.flat], raw.shape)
-    values = values.astype(float, copy=False)
-    if np.ma.isMaskedArray(c):
-        values = np.where(np.ma.getmaskarray(c), np.nan, values)
-    if (wrong := np.flatnonzero((values > 1 + OVERSHOOT) | (values < -1 - OVERSHOOT))).size:
-        value, text = values.flat[wrong[0]], str(raw.flat[wrong[0]])
-        shown = _checks.apart(value, np.sign(value))[0] if np.isfinite(value) else f"{text!r:.60}"
-        row, *columns = np.unravel_index(wrong[0], raw.shape)
-        label = c.index[row] if isinstance(c, pd.Series) else row
-        index = f" (index {label})" if str(label) != str(row) else ""
-        place = f"row {row}{index}" + "".join(f", column {k}" for k in columns)
-        remedy = "If it is on another scale, rescale it. Put NaN for faults, and leave out text."
-        if "," in text and np.isfinite(_number(text.replace(",", "."))):
-            remedy = "Read the file with decimal=','."
-        raise ValueError(
-            f"{where} holds {shown} in {place}, but must hold real numbers in [-1, 1], the range "
-            f"of (D_1 - D_2) / (D_1 + D_2). Such values: {wrong.size} of {raw.size}. {remedy}"
-        )
-    overshoots = np.any(values > 1) or np.any(values < -1)
-    return np.clip(values, -1, 1) if overshoots else values  # A long recording is not copied.
-
-
-def _number(entry: Any) -> float:
-    """NaN for a blank, and infinity for what is no real number."""
-    if entry is None or entry is pd.NA or (isinstance(entry, str) and not entry.strip()):
-        return np.nan
-    if isinstance(entry, complex | np.datetime64 | np.timedelta64):
-        return np.inf
-    try:
-        return float(entry)
-    except (TypeError, ValueError):
-        return np.inf

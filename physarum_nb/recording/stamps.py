@@ -4,13 +4,16 @@ import itertools
 import re
 import warnings
 from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from .._checks import FloatArray
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _EXAMPLES = 2000
 _SECOND = pd.Timedelta(1, "s")
@@ -30,6 +33,8 @@ _CLOCK = re.compile(
 )
 _FIELDS = {"year": 2099, "month": 12, "day": 31, "hour": 23, "minute": 59, "second": 60}
 
+StampKind: TypeAlias = Literal["seconds", "numbers", "whole", "counts", "unreadable"]
+
 
 class Stamps(NamedTuple):
     """Times in seconds, or numbers in some unit. "counts" may be row or frame numbers.
@@ -38,16 +43,16 @@ class Stamps(NamedTuple):
     """
 
     values: FloatArray  # NaN where a stamp is missing.
-    kind: Literal["seconds", "numbers", "whole", "counts", "unreadable"]
+    kind: StampKind
     source: str  # Such as "the index 'minutes'".
     doubt: str = ""  # Why these cannot give the interval, though they can show the gaps.
 
 
-def names_time(name: Any) -> bool:
+def names_time(name: object) -> bool:
     return isinstance(name, str) and bool(_TIME_NAME.search(name))
 
 
-def clock_rank(name: Any, values: Any) -> int:
+def clock_rank(name: object, values: "pd.Index | pd.Series | xr.DataArray") -> int:
     """2 for what its type or name marks as time, 1 for frame numbers, and 0 for anything else."""
     if values.dtype.kind in "mM" or isinstance(values.dtype, pd.PeriodDtype) or names_time(name):
         return 2
@@ -70,13 +75,16 @@ def read_stamps(raw: Any, source: str = "times", is_time: bool = True) -> Stamps
         index = index.to_timestamp()
     if isinstance(index, pd.IntervalIndex):
         index = index.mid
-    index, doubt = (index, "") if index.dtype.kind in "mM" else _parse(index, source)
+    doubt = ""
+    if index.dtype.kind not in "mM":
+        index, doubt = _parse(index, source)
 
     if index.dtype.kind in "mM":
         return Stamps(_as_floats(index), "seconds", source, doubt)
     if index.dtype.kind not in "iuf":
         return Stamps(np.full(len(index), np.nan), "unreadable", f"{source} ({index[0]!r})")
-    if np.any((values := _as_floats(index)) % 1 > 0):
+    values = _as_floats(index)
+    if np.any(values % 1 > 0):
         return Stamps(values, "numbers", source, doubt)
     return Stamps(values, "whole" if is_time else "counts", source, doubt)
 
@@ -102,11 +110,15 @@ def _parse(index: pd.Index, source: str) -> tuple[pd.Index, str]:
         warnings.simplefilter("ignore")  # pandas warns whenever it has to guess a format.
         for reading in readings:
             # A sample is quick, but its stride may fall in with a pattern in the stamps.
-            if _suits(reading(_text(sample))) and _suits(read := reading(_text(index))):
-                if reading not in (_numbers, _dates, _numbered_labels):
-                    return read, ""
-                digits = read[:_EXAMPLES] if reading is _numbers else first
-                return read, _doubt_digits(digits, _as_floats(read[:_EXAMPLES]), source)
+            if not _suits(reading(_text(sample))):
+                continue
+            read = reading(_text(index))
+            if not _suits(read):
+                continue
+            if reading not in (_numbers, _dates, _numbered_labels):  # Only these misread a clock.
+                return read, ""
+            digits = read[:_EXAMPLES] if reading is _numbers else first
+            return read, _doubt_digits(digits, _as_floats(read[:_EXAMPLES]), source)
     return index, _doubt_digits(first, _as_floats(first), source) if numeric else ""
 
 
@@ -180,8 +192,16 @@ def _numbered_labels(text: pd.Index) -> pd.Index:
     return _numbers(text.str.extract(r"(\d+(?:\.\d+)?)\D*$", expand=False))
 
 
-_READINGS = [_bare_clock, _numbers, _minutes_and_seconds, _iso_dates, _clock_in_text]
-_READINGS += [_durations, _dates, _numbered_labels]
+_READINGS = [
+    _bare_clock,
+    _numbers,
+    _minutes_and_seconds,
+    _iso_dates,
+    _clock_in_text,
+    _durations,
+    _dates,
+    _numbered_labels,
+]
 
 
 def _doubt_digits(stamps: pd.Index, read: FloatArray, source: str) -> str:

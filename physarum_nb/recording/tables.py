@@ -1,19 +1,22 @@
 """The columns of any table, and the signs that a column or a row is not a series of c."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .._checks import FloatArray
 from .stamps import clock_rank, read_stamps
+
+Column: TypeAlias = tuple[Hashable, ArrayLike]  # Its name, and what it holds.
 
 _FEW_COLUMNS = 10
 _TIME_REMEDY = "Name it in times=, make it the index, or leave it out."
 
 
-def table_columns(c: Any) -> list[tuple[Any, Any]] | None:
+def table_columns(c: Any) -> list[Column] | None:
     """The names and columns of any table; None for anything else."""
     if isinstance(c, list | tuple) and len(c) and isinstance(c[0], Mapping):
         records = not any(map(np.ndim, c[0].values()))
@@ -28,7 +31,7 @@ def table_columns(c: Any) -> list[tuple[Any, Any]] | None:
     return None
 
 
-def doubt_columns(columns: dict[Any, FloatArray]) -> list[str]:
+def doubt_columns(columns: dict[Hashable, FloatArray]) -> list[str]:
     """Signs that not every column of a table is a series of c."""
     doubts, lengths = [], {len(values) for values in columns.values()}
     if "c" in columns:
@@ -45,11 +48,11 @@ def doubt_columns(columns: dict[Any, FloatArray]) -> list[str]:
     return [f"{opening} {doubt}" for doubt in doubts[:3]]
 
 
-def refuse_other_column(name: Any, column: Any, alone: bool) -> None:
+def refuse_other_column(name: Hashable, entries: ArrayLike, alone: bool) -> None:
     """Times and labels can lie within [-1, 1], and would then pass for c."""
-    if np.ndim(column) != 1 or table_columns(column):
+    if np.ndim(entries) != 1 or table_columns(entries):
         return
-    column = pd.Series(np.asarray(column), copy=False)
+    column = pd.Series(np.asarray(entries), copy=False)
     if not pd.api.types.is_numeric_dtype(column):
         numbers = pd.to_numeric(column.astype(str), errors="coerce")
         is_text = numbers.isna().mean() > 0.5 and column.notna().any()
@@ -78,7 +81,7 @@ def _roughness(rows: FloatArray) -> float:
     return float(np.nansum(np.abs(np.diff(rows))) / max(np.isfinite(np.diff(rows)).sum(), 1))
 
 
-def refuse_clock(several: Any, label: str) -> None:
+def refuse_clock(several: Sequence[FloatArray] | FloatArray, label: str) -> None:
     """As in from_series([t, c]), where t passes for c if it stays below 1."""
     for k, values in enumerate(several if 1 < len(several) <= _FEW_COLUMNS else ()):
         steps = np.diff(values)

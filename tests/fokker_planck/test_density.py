@@ -6,6 +6,7 @@ from scipy.linalg import expm
 import physarum_nb as pn
 from physarum_nb.fokker_planck.chain import Chain
 from physarum_nb.fokker_planck.propagate import Propagator, slow_rates, stationary
+from physarum_nb.fokker_planck.two_variables import density as two_variables
 from physarum_nb.fokker_planck.two_variables.grid import Grid
 
 # Mean c at t = 200π, 1e5 and 1e7, from an independent Cartesian finite-volume code,
@@ -178,3 +179,44 @@ def test_too_many_periods_point_to_the_secular_model(t):
 def test_the_weakest_noise_may_be_a_float32(secular):
     law = pn.density(secular(np.float32(0.01)), 0)
     assert law.mean_c[0] == pytest.approx(-1 / 3)
+
+
+def test_the_launch_follows_the_noise_free_flow_and_paints_it_the_right_way_round():
+    model, t = pn.Model(pn.Light.biased(omega=5), 0.01), np.linspace(0, 3, 13)
+    law = pn.density(model, t, tolerance=None)
+    flow = pn.simulate(pn.Model(model.light, 0), 3, dt=0.001, times=t)
+    assert_allclose(law.mean_c, flow.mean_c, atol=2e-3)
+    assert_allclose(law.marginal @ law.c * (law.c[1] - law.c[0]), law.mean_c, atol=1e-9)
+    mean_D = np.array([law.p.sum(axis=2), law.p.sum(axis=1)]) @ law.D * law.cell_area
+    assert_allclose(mean_D.T, flow.D[0], atol=2e-3)
+    assert np.isnan(law.error)
+
+
+def test_a_start_on_the_line_of_symmetry_has_no_mean_sign_at_any_time():
+    law = pn.density(pn.Model(pn.Light.constant(0, 0), 0.05), [0, 1e-9, 1], start=(0.5, 0.5))
+    assert_allclose(law.mean_sign, 0, atol=1e-3)
+
+
+def test_a_time_asked_for_many_times_is_launched_once(secular, monkeypatch):
+    launched, launch = [], two_variables.launch
+    monkeypatch.setattr(
+        two_variables, "launch", lambda *given: launched.append(given) or launch(*given)
+    )
+    law = pn.density(secular(0.1), [1] * 20)
+    assert [len(times) for _, _, times in launched] == [2]  # With the handover.
+    assert_array_equal(law.p[0], law.p[19])
+
+
+@pytest.mark.parametrize(
+    ("light", "alpha", "arguments", "message"),
+    [
+        ((0, 0), 0, {}, r"alpha=0 has no density.*simulate\(\)"),
+        ((0, 0), 0.1, {"times": 2e12}, r"times holds 2e\+12: they may reach 1e\+12, or be np.inf"),
+        ((0, 0), 0.1, {"start": (101, 1)}, "start holds 101"),
+        ((21, 0), 0.1, {}, "phi holds 21"),
+        ((0, 0), 0.1, {"resolution": 100}, r"the limit is 0.6 GB"),
+    ],
+)
+def test_each_limit_in_the_manual_is_refused_with_its_value(light, alpha, arguments, message):
+    with pytest.raises(ValueError, match=message):
+        pn.density(pn.Model(pn.Light.constant(*light), alpha), **{"times": 10} | arguments)

@@ -3,6 +3,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 
@@ -162,3 +163,19 @@ def test_coarse_sampling_warns():
 def test_unusable_data_says_why(data, message):
     with pytest.raises(ValueError, match=message):
         from_series(data, 0.02)
+
+
+def test_each_row_s_times_keep_their_mask_and_their_type():
+    rows, t = SERIES.reshape(2, -1), 0.02 * np.arange(10_000)
+    lost = np.arange(10_000) % 100 == 7
+    gaps = np.where(lost, np.nan, t)
+    same(from_series(rows, times=[np.ma.array(t, mask=lost)] * 2), from_series(rows, times=gaps))
+    dates = pd.date_range("2024-03-01", periods=10_000, freq="20ms")
+    same(from_series(rows, "20 ms", times=[t, dates.values]), from_series(rows, 0.02))
+
+
+def test_times_along_a_dimension_that_c_lacks_are_refused():
+    c, t = xr.DataArray(SERIES, dims="x"), xr.DataArray(0.02 * np.arange(20_000), dims="t")
+    with pytest.raises(ValueError, match=r"times runs along \('t',\).*pass times.values"):
+        from_series(c, times=t)
+    same(from_series(c, times=t.values), from_series(SERIES, 0.02))

@@ -1,9 +1,7 @@
-"""The drift μ(c) and diffusion σ²(c) of a model: in closed form, or from bursts.
-
-Each way gives c, μ, σ², and the standard errors of μ and σ².
-"""
+"""The drift μ(c) and diffusion σ²(c) of a model: in closed form, or from bursts."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +14,15 @@ from ...model import Model, risk
 WEAKEST_NOISE = 1e-3
 MAX_POINTS, MAX_BURSTS, MAX_STEPS_IN_ALL = 10**5, 10**8, 10**13
 
-Coefficients = tuple[FloatArray, FloatArray, FloatArray, FloatArray, FloatArray]
+
+class Coefficients(NamedTuple):
+    """μ and σ² at each c, and their standard errors: the first fields of a `Reduced`."""
+
+    c: FloatArray
+    mu: FloatArray
+    sigma2: FloatArray
+    mu_stderr: FloatArray
+    sigma2_stderr: FloatArray
 
 
 def _secular(model: Model) -> Model:
@@ -36,7 +42,14 @@ def closed_form(model: Model) -> Coefficients:
     total, (rate_1, rate_2) = D.sum(axis=-1), model.drift(D).T
     mu = 2 * (D[:, 1] * rate_1 - D[:, 0] * rate_2 + model.alpha**2 * c) / total**2
     sigma2 = 2 * model.alpha**2 * (1 + c**2) / total**2
-    return c, mu, sigma2, np.zeros_like(c), np.zeros_like(c)
+    return Coefficients(c, mu, sigma2, mu_stderr=np.zeros_like(c), sigma2_stderr=np.zeros_like(c))
+
+
+def _moments(change: FloatArray) -> tuple[float, float, float, float]:
+    """The mean and the variance of some changes of c, and the standard error of each."""
+    squares = (change - change.mean()) ** 2 * len(change) / (len(change) - 1)
+    errors = float(standard_error(change)), float(standard_error(squares))
+    return change.mean(), squares.mean(), *errors
 
 
 def from_bursts(
@@ -46,7 +59,8 @@ def from_bursts(
     model, dt = _secular(model), _checks.positive("dt", dt)
     n_bursts = _checks.whole("n_bursts", n_bursts, low=10, high=MAX_BURSTS)
     points = _checks.whole("points", points, low=5, high=MAX_POINTS)
-    if points * n_bursts * (steps := _checks.whole("steps", steps)) > MAX_STEPS_IN_ALL:
+    steps = _checks.whole("steps", steps)
+    if points * n_bursts * steps > MAX_STEPS_IN_ALL:
         raise ValueError(
             f"points={points} × n_bursts={n_bursts} × steps={steps} is more than the limit of "
             f"{MAX_STEPS_IN_ALL:.0e} steps in all. Lower one of them."
@@ -57,9 +71,8 @@ def from_bursts(
     seeds = np.random.SeedSequence(resolve_seed(seed)).generate_state(len(c), np.uint64)
     rows = []
     for value, own_seed in zip(c, seeds, strict=True):
-        run = simulate(model, lag, n_bursts, dt, model.lift(value), lag, own_seed, boundary)
-        change = risk(run.D[:, 0]) - value
-        squares = (change - change.mean()) ** 2 * n_bursts / (n_bursts - 1)
-        rows.append([(sample.mean(), standard_error(sample)) for sample in (change, squares)])
-    (mu, mu_stderr), (sigma2, sigma2_stderr) = np.moveaxis(np.array(rows), 0, -1) / lag
-    return c, mu, sigma2, mu_stderr, sigma2_stderr
+        start = model.lift(value)
+        run = simulate(model, lag, n_bursts, dt, start, times=lag, seed=own_seed, boundary=boundary)
+        rows.append(_moments(risk(run.D[:, 0]) - value))
+    mu, sigma2, mu_stderr, sigma2_stderr = np.transpose(rows) / lag
+    return Coefficients(c, mu, sigma2, mu_stderr, sigma2_stderr)

@@ -3,8 +3,8 @@
 import math
 import warnings
 from dataclasses import dataclass
+from datetime import timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,7 +19,8 @@ from ...integrator.line import simulate_line
 from ...integrator.run import check_step, resolve_seed
 from ...integrator.schedule import plan
 from ...model import Model
-from ..chain import Chain, centres, linear_weights
+from ..cells import centres, linear_weights
+from ..chain import Chain
 from ..propagate import MAX_TIME, Propagator
 from . import coefficients, tails
 
@@ -127,7 +128,13 @@ class Reduced:
 
     @classmethod
     def from_series(
-        cls, c: Any, dt: Any = None, *, times: Any = None, bins: int = 40, min_count: int = 50
+        cls,
+        c: object,
+        dt: float | str | timedelta | np.timedelta64 | None = None,
+        *,
+        times: object = None,
+        bins: int = 40,
+        min_count: int = 50,
     ) -> "Reduced":
         """Estimate drift and diffusion from a measured series of c, or from several.
 
@@ -158,7 +165,8 @@ class Reduced:
         """
         from ...recording.estimate import from_series  # Only this needs pandas.
 
-        return cls(**from_series(c, dt, times, bins, min_count))
+        binned, correlation, unit = from_series(c, dt, times, bins, min_count)
+        return cls(**binned._asdict(), increment_correlation=correlation, time_unit=unit)
 
     @property
     def valid(self) -> NDArray[np.bool_]:
@@ -192,8 +200,9 @@ class Reduced:
         return np.array([c, np.interp(c, *table[[0, 1]]), np.interp(c, *table[[0, 2]])])
 
     def _on_grid(self, values: FloatArray) -> FloatArray:
-        unknown = self._known.start, len(self.c) - self._known.stop
-        return np.pad(values, unknown, constant_values=np.nan)
+        padded = np.full(len(self.c), np.nan)
+        padded[self._known] = values
+        return padded
 
     def _inside(self, name: str, value: float) -> float:
         (low, high), number = self._fine[0, [0, -1]], _checks.number(name, value)
@@ -280,14 +289,22 @@ class Reduced:
     def evolve(self, times: ArrayLike, start: float = -1 / 3) -> ReducedDensity:
         """Solve the Fokker-Planck equation from `start`, at `times` up to 1e12 and at `np.inf`."""
         asked, start = _checks.time_list(times), self._inside("start", start)
-        t = asked[rising := np.argsort(asked)]
+        rising = np.argsort(asked)
+        t = asked[rising]
         finite = _checks.non_negative("times", t[t < np.inf], MAX_TIME)
         c, _, sigma2 = self._fine
         p = _checks.allocate((len(asked), len(c)), "Ask for fewer times.")
         log_p, volume, cell = _log_stationary(*self._fine), _volumes(c), np.arange(len(c))
         # The current is zero when p = p_0, so each link's Péclet number is its rise in ln p_0.
-        chain = Chain(volume, cell[:-1], cell[1:], centres(sigma2) / 2 / np.diff(c), np.diff(log_p))
-        masses = Propagator(chain).at(linear_weights([c], [np.array([start])]) @ [1.0], finite)
+        chain = Chain(
+            volume=volume,
+            lower=cell[:-1],
+            upper=cell[1:],
+            conductance=centres(sigma2) / 2 / np.diff(c),
+            peclet=np.diff(log_p),
+        )
+        at_start = linear_weights([c], [np.array([start])]) @ [1.0]
+        masses = Propagator(chain).at(at_start, finite)
         p[np.isinf(asked)] = np.exp(log_p)
         for row, mass in zip(rising, masses, strict=False):
             p[row] = mass / volume
@@ -311,7 +328,7 @@ def matching_alpha(model: Model, omega: float, start: float = 0.99, target: floa
     omega = _checks.positive("omega", omega)
 
     def excess(alpha: float) -> float:
-        line = Reduced.slow_manifold(Model(model.light, alpha, model.epsilon))
+        line = Reduced.slow_manifold(model._with(alpha=alpha))
         return line.log_first_passage_time(start, target) - math.log(math.pi / omega)
 
     low, high = 0.005, 10.0

@@ -1,26 +1,28 @@
 """The density over (D_1, D_2): the whole ensemble at once, with no sampling noise."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csc_array, kron
 
 from ... import _checks
 from ..._checks import FloatArray
+from ..._jit import jit_sums
 from ..._progress import progress_bar
-from ...model import Model, risk
-from ...stability import wells
-from ..chain import centres, linear_weights
+from ...model import Model, has_own_dynamics
+from ...stability import landscape
+from ..cells import centres, linear_weights
 from ..propagate import MAX_TIME, Propagator, stationary
-from .grid import Grid, check_model, choose_grid, plane, refined
-from .launch import Cloud, launch, launch_time
+from .grid import Grid, check_model, choose_grid, refined
+from .launch import Cloud, Lattice, launch, launch_time
+from .picture import cell_painter, paint_lattice, square_cells
 
 MAX_PERIODS = 2000
 MAX_START = 100.0
-_FINE_C = np.linspace(-1, 1, 8193)  # Holds a cloud's law of c until a grid is chosen.
+_FINE_C = np.linspace(-1, 1, 8193)  # Holds an early law of c until a grid is chosen.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,6 +90,7 @@ def density(
     ----------
     model : Model
         With α from 0.01 to 0.5. Periodic light is followed for up to 2000 periods.
+        A subclass's own drift may change in time only through the light.
     times : array, shape (times,)
         In any order, up to 1e12. Under constant light they may include `np.inf`.
     start : array, shape (2,)
@@ -107,61 +110,133 @@ def density(
     AccuracyError
         If the grid or rounding would make the answer wrong.
     """
-    check_model(model)
     asked = _checks.time_list(times)
-    start = _checks.conductivities("start", _checks.non_negative("start", start, MAX_START), True)
+    check_model(model, until=min(asked.max(), MAX_TIME))
+    start = _checks.non_negative("start", start, MAX_START)
+    start = _checks.conductivities("start", start, single=True)
     _check_times(model, asked)
     resolution = _checks.positive("resolution", resolution)
-    solve = _Solver(model, start, asked, resolution).on_grid
-    law, error = refined(solve, _checked, resolution, tolerance, "mean c or a well's share")
-    return replace(law, error=error)
+
+    solver = _Solver(model, start, asked, resolution)
+    law, error = refined(
+        solver.on_grid, _Law.checked, resolution, tolerance, "mean c or a well's share"
+    )
+    solver.paint_repeats()
+    return Density(
+        t=asked,
+        p=solver.p,
+        D=solver.D,
+        c=law.c,
+        marginal=law.marginal[solver.order],
+        mean_c=law.mean_c[solver.order],
+        mean_sign=law.mean_sign[solver.order],
+        wells=solver.wells,
+        shares=law.shares[solver.order],
+        error=error,
+        model=model,
+    )
 
 
-def _checked(law: Density) -> FloatArray:
-    return np.append(law.mean_c, law.shares)
+class _Law(NamedTuple):
+    """What one grid says about c, at each distinct time."""
+
+    c: FloatArray
+    marginal: FloatArray
+    mean_c: FloatArray
+    mean_sign: FloatArray
+    shares: FloatArray
+
+    def checked(self) -> FloatArray:
+        """The numbers that `tolerance` is about."""
+        return np.append(self.mean_c, self.shares)
+
+
+class _Early(NamedTuple):
+    """The law of c at one time of the launch."""
+
+    mean_c: float
+    below: FloatArray  # The mass below c = 0, and below each border of the wells.
+    mass: FloatArray  # At each of `_FINE_C`.
 
 
 class _Solver:
     """The launch needs no grid, so it is done once. Each grid then carries on from its end."""
 
-    def __init__(self, model: Model, start: FloatArray, t: FloatArray, wanted: float) -> None:
-        self.model, self.t, self.wanted = model, t, wanted
-        self.wells, self.borders = wells(model)
-        self.D = _square_cells(model, start)
-        self.p = _checks.allocate((len(t), len(self.D), len(self.D)), "Ask for fewer times.")
-        self.scores = np.empty((len(t), 2 + len(self.borders)))
+    def __init__(self, model: Model, start: FloatArray, asked: FloatArray, wanted: float) -> None:
+        self.model, self.wanted = model, wanted
+        self.wells, borders = landscape(model)
+        self.limits = np.append(0, borders)
+        self.D = square_cells(model, start)
+        self.p = _checks.allocate((len(asked), len(self.D), len(self.D)), "Ask for fewer times.")
+        # Each distinct time t[k] is solved once, and painted in p[rows[k]].
+        self.t, self.rows, self.order = np.unique(asked, return_index=True, return_inverse=True)
+
         self.handover = launch_time(model, start)
-        early, self.late = np.split(np.argsort(t), [int(np.sum(t <= self.handover))])
-        clouds = launch(model, start, np.append(t[early], self.handover))
-        self.early = {row: self._record(row, next(clouds)) for row in early}
-        self.landed = next(clouds) if self.late.size else None
+        early = self.t[self.t <= self.handover]
+        lattices = launch(model, start, np.append(early, self.handover))
+        self.early = []
+        for row in self.rows[: len(early)]:
+            lattice = next(lattices)
+            self.p[row] = paint_lattice(self.D, lattice)
+            self.early.append(_summarise(lattice, self.limits))
+        self.landed = next(lattices).cloud() if len(early) < len(self.t) else None
 
-    def _record(self, row: int, cloud: Cloud) -> FloatArray:
-        """Paint and score an early time. Return the mass at each of `_FINE_C`."""
-        c = risk(cloud.points)
-        self.p[row].flat = _painter(self.D, cloud.points) @ cloud.mass
-        self.scores[row] = cloud.mass @ _scores(c, 0, self.borders)
-        return linear_weights([_FINE_C], [c]) @ cloud.mass
-
-    def on_grid(self, resolution: float) -> Density:
-        """All results share one `p`. A grid that is coarser than `wanted` leaves it alone."""
-        model, t, late, grid = self.model, self.t, self.late, choose_grid(self.model, resolution)
-        c, scores = grid.axes[0], self.scores.copy()
-        bins, coarsen = np.empty((len(t), len(c))), linear_weights([c], [_FINE_C])
-        for row, mass in self.early.items():
-            bins[row] = coarsen @ mass
+    def on_grid(self, resolution: float) -> _Law:
+        """Solve the later times. A grid that is coarser than the one wanted paints nothing."""
+        grid, n_early = choose_grid(self.model, resolution), len(self.early)
+        c, width = centres(grid.c_edges), 2 / grid.shape[0]
+        bins = np.empty((len(self.t), len(c)))
+        coarsen = linear_weights([c], [_FINE_C])
+        for k, early in enumerate(self.early):
+            bins[k] = coarsen @ early.mass
         if self.landed is not None:
-            painter = _cell_painter(self.D, grid) if resolution >= self.wanted else None
-            masses = _evolve(model, grid, self.landed, self.handover, t[late])
-            for row, mass in zip(late, masses, strict=True):
-                bins[row] = mass.reshape(grid.shape).sum(axis=1)
+            painter = cell_painter(self.D, grid) if resolution >= self.wanted else None
+            masses = _evolve(self.model, grid, self.landed, self.handover, self.t[n_early:])
+            for k, mass in enumerate(masses, n_early):
+                bins[k] = mass.reshape(grid.shape).sum(axis=1)
                 if painter is not None:
-                    self.p[row].flat = painter @ mass
-            scores[late] = bins[late] @ _scores(c, 2 / len(c), self.borders)
-        marginal, mean_c, mean_sign = bins * len(c) / 2, scores[:, 0], 1 - 2 * scores[:, 1]
-        rests = np.array([point.c for point in self.wells])
-        shares = np.maximum(np.diff(scores[:, 2:], prepend=0, append=1), 0)
-        return Density(t, self.p, self.D, c, marginal, mean_c, mean_sign, rests, shares, 0, model)
+                    self.p[self.rows[k]].flat = painter @ mass
+
+        # A sector's mass is spread evenly over its width. The launch knows its own more exactly.
+        mean_c, below = bins @ c, bins @ np.clip((self.limits - c[:, None]) / width + 0.5, 0, 1)
+        for k, early in enumerate(self.early):
+            mean_c[k], below[k] = early.mean_c, early.below
+        return _Law(
+            c=c,
+            marginal=bins / width,
+            mean_c=mean_c,
+            mean_sign=1 - 2 * below[:, 0],
+            shares=np.maximum(np.diff(below[:, 1:], prepend=0, append=1), 0),
+        )
+
+    def paint_repeats(self) -> None:
+        """Copy the picture of each time that was asked for more than once."""
+        for row in np.setdiff1d(np.arange(len(self.p)), self.rows):
+            self.p[row] = self.p[self.rows[self.order[row]]]
+
+
+def _summarise(lattice: Lattice, limits: FloatArray) -> _Early:
+    below, mass = np.zeros(len(limits)), np.zeros(len(_FINE_C))
+    mean_c = _tally(*lattice, limits, below, mass)
+    return _Early(mean_c, below, mass)
+
+
+@jit_sums
+def _tally(D_1: Any, D_2: Any, mass: Any, limits: Any, below: Any, fine: Any) -> float:
+    """Add up the mass `below` each limit of c, share it among the `fine` nodes, and give mean c."""
+    mean_c, last = 0.0, len(fine) - 1
+    for i in range(len(D_1)):
+        for j in range(len(D_2)):
+            c = (D_1[i] - D_2[j]) / max(D_1[i] + D_2[j], 1e-300)
+            mean_c += mass[i, j] * c
+            for k in range(len(limits)):
+                if c <= limits[k]:
+                    below[k] += mass[i, j] if c < limits[k] else mass[i, j] / 2
+            position = (c + 1) * (last / 2)
+            left = min(int(position), last - 1)
+            fine[left] += mass[i, j] * (left + 1 - position)
+            fine[left + 1] += mass[i, j] * (position - left)
+    return mean_c
 
 
 def _check_times(model: Model, times: FloatArray) -> None:
@@ -172,62 +247,42 @@ def _check_times(model: Model, times: FloatArray) -> None:
             f"periods of the light; the limit is {MAX_PERIODS}. Light this fast acts through its "
             "mean: use model.secular()."
         )
-    _checks.non_negative("times, apart from np.inf,", times[times < np.inf], MAX_TIME)
-
-
-def _scores(c: FloatArray, width: float, borders: FloatArray) -> FloatArray:
-    """For mass spread over `width` around each c: that c, and its part below 0 and each border."""
-    below = (np.append(0, borders) - c[:, None]) / max(width, 1e-300) + 0.5
-    return np.column_stack([c, np.clip(below, 0, 1)])
+    if (latest := times[times < np.inf].max(initial=0)) > MAX_TIME:
+        given, limit = _checks.apart(latest, MAX_TIME)
+        raise ValueError(
+            f"times holds {given}: they may reach {limit}, or be np.inf for the stationary state."
+        )
 
 
 def _evolve(
     model: Model, grid: Grid, cloud: Cloud, now: float, times: FloatArray
 ) -> Iterator[FloatArray]:
-    """Yield the mass in the grid's cells at the ascending `times`, all after `now`."""
+    """Yield the mass in the grid's cells at the ascending, distinct `times`, all after `now`."""
     mass, finite = grid.weights(cloud.points) @ cloud.mass, times[times < np.inf]
 
     @lru_cache(maxsize=8)  # Each holds a factorised matrix.
     def propagator(piece: int) -> Propagator:
         return Propagator(grid.chain(model.frozen(piece).drift, model.alpha))
 
+    def contained(mass: FloatArray) -> FloatArray:
+        if has_own_dynamics(model):  # The grid is made to hold the paper's.
+            grid.check_rim(mass)
+        return mass
+
     with progress_bar("density") as report:
         for begin, end, piece in model.light.stretches(now, finite[-1]) if finite.size else ():
             inside = finite[(finite > begin) & (finite <= end)]
-            masses = propagator(piece).at(mass, np.append(inside, end) - begin)
+            masses = propagator(piece).at(contained(mass), np.append(inside, end) - begin)
             for _ in inside:
-                yield next(masses)
+                yield contained(next(masses))
             mass = next(masses)
             report(end / finite[-1])
     if finite.size < times.size:
-        rests = np.array([point.D for point in wells(model)[0]])
-        likely = [np.argmin(np.linalg.norm(grid.points - rest, axis=1)) for rest in rests[::-1]]
-        settled = stationary(grid.chain(model.drift, model.alpha), map(int, likely))
-        yield from [settled] * (times.size - finite.size)
+        yield contained(settled_mass(model, grid))
 
 
-def _square_cells(model: Model, start: FloatArray) -> FloatArray:
-    """The centres of the cells of `p`. They are for looking at: no other result comes from them."""
-    extent = max(choose_grid(model, 1).r_edges[-1], start.max() + 5 * model.alpha)
-    return centres(np.linspace(0, extent, int(np.clip(4 * extent / model.alpha, 128, 400)) + 1))
-
-
-def _painter(D: FloatArray, points: FloatArray) -> csc_array:
-    """The matrix from masses at `points` to the density in the square cells with centres `D`."""
-    return linear_weights((D, D), points.T) / (D[1] - D[0]) ** 2
-
-
-def _cell_painter(D: FloatArray, grid: Grid) -> csc_array:
-    """The same from the grid's cells, by way of points that are spread within each."""
-    spacing = (D[1] - D[0]) / 1.5
-    c, sectors = _subdivide(grid.c_edges, spacing / grid.r_edges[-1])
-    r, rings = _subdivide(grid.r_edges, spacing)
-    return _painter(D, plane(c, r).reshape(-1, 2)) @ kron(sectors, rings, "csc")
-
-
-def _subdivide(edges: FloatArray, spacing: float) -> tuple[FloatArray, csc_array]:
-    """Points spread evenly in each interval, and the matrix that shares its mass among them."""
-    counts = np.ceil(np.diff(edges) / spacing).astype(np.intp)
-    ends, point = np.append(0, counts.cumsum()), np.arange(counts.sum())
-    sharing = csc_array((np.repeat(1 / counts, counts), point, ends))
-    return np.interp(point + 0.5, ends, edges), sharing
+def settled_mass(model: Model, grid: Grid) -> FloatArray:
+    """The stationary mass in the grid's cells, under constant light."""
+    rests = Model.lift(model, landscape(model)[0])
+    likely = [int(np.argmin(np.linalg.norm(grid.points - rest, axis=1))) for rest in rests[::-1]]
+    return stationary(grid.chain(model.drift, model.alpha), likely)

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import AccuracyError, FloatArray
-from ...model import Model, risk
-from ...stability import fixed_points
+from ...model import Model, has_own_dynamics
+from ...stability import fixed_points, landscape
 from ..chain import Resolvent
 from ..propagate import slow_rates
-from .density import MAX_START
+from .density import MAX_START, settled_mass
 from .grid import Grid, check_model, choose_grid, refined
 
 _CORE_RADIUS = 0.05
@@ -60,9 +60,15 @@ def relaxation_times(
     n = _checks.whole("n", n, high=20)
 
     def solve(resolution: float) -> FloatArray:
-        return 1 / slow_rates(choose_grid(model, resolution).chain(model.drift, model.alpha), n)
+        grid = choose_grid(model, resolution)
+        if has_own_dynamics(model):
+            grid.check_rim(settled_mass(model, grid))
+        return 1 / slow_rates(grid.chain(model.drift, model.alpha), n)
 
-    return refined(solve, np.log, resolution, tolerance, "the logarithm of a time")[0]
+    def log(times: FloatArray) -> FloatArray:
+        return np.log(times)
+
+    return refined(solve, log, resolution, tolerance, "the logarithm of a time")[0]
 
 
 def _cores(model: Model, radius: float | None) -> tuple[FloatArray, float]:
@@ -96,7 +102,8 @@ def _until_arrival(
     part = np.ones(len(across))
     part[across] = np.maximum(ends.max(axis=0) / np.ptp(ends, axis=0), 1e-6)
     cut = replace(chain, conductance=chain.conductance / part, peclet=chain.peclet * part)
-    resolvent = Resolvent(cut, leak := _AT_ONCE * inside)
+    leak = _AT_ONCE * inside
+    resolvent = Resolvent(cut, leak)
     time = resolvent.expectation(1.0 - inside)
     if not np.all(time < 1e280):
         raise AccuracyError("An escape time is too long for floating point. Raise alpha.")
@@ -134,11 +141,13 @@ def committor(
     """
     _check(model)
     start = _checks.conductivities("start", _checks.non_negative("start", start, MAX_START))
-    (rests, core), flat = _cores(model, radius), start.reshape(-1, 2)
+    rests, core = _cores(model, radius)
+    flat = start.reshape(-1, 2)
 
     def solve(resolution: float) -> FloatArray:
         grid = choose_grid(model, resolution, reach=np.hypot(*flat.T).max())
-        return (_until_arrival(model, grid, rests, core)[1] @ grid.weights(flat)).T
+        _, chances = _until_arrival(model, grid, rests, core)
+        return (chances @ grid.weights(flat)).T
 
     chances, _ = refined(solve, np.asarray, resolution, tolerance, "a chance")
     return chances.reshape(*start.shape[:-1], len(rests))
@@ -159,14 +168,16 @@ def escape_times(
     _check(model)
     rests, core = _cores(model, radius)
 
-    def solve(resolution: float) -> tuple[FloatArray, FloatArray]:
+    def solve(resolution: float) -> Escape:
         grid, count = choose_grid(model, resolution), len(rests)
         lifetime, destination = np.empty(count), np.zeros((count, count))
         for well, weights in enumerate(grid.weights(rests).T.toarray()):
             others = np.arange(count) != well
             time, chances = _until_arrival(model, grid, rests[others], core)
             lifetime[well], destination[well, others] = time @ weights, chances @ weights
-        return lifetime, destination
+        return Escape(wells=landscape(model)[0], lifetime=lifetime, destination=destination)
 
-    found, _ = refined(solve, lambda both: np.log(both[0]), resolution, tolerance, "ln(lifetime)")
-    return Escape(risk(rests), *found)
+    def log_lifetime(escape: Escape) -> FloatArray:
+        return np.log(escape.lifetime)
+
+    return refined(solve, log_lifetime, resolution, tolerance, "the logarithm of a lifetime")[0]

@@ -1,0 +1,60 @@
+"""The kernel's steps in NumPy, with the same random numbers, for a subclass's own drift."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._checks import FloatArray
+from ..model import Model
+from . import normal
+from .schedule import Schedule
+
+_PATHS_AT_ONCE = 4096  # Their states fit the processor's cache.
+_STEPS_AT_ONCE = 4 * normal.ROWS
+
+
+def groups(n_paths: int) -> list[range]:
+    firsts = range(0, n_paths, _PATHS_AT_ONCE)
+    return [range(first, min(first + _PATHS_AT_ONCE, n_paths)) for first in firsts]
+
+
+def _change(model: Model, D: FloatArray, begin: float, end: float) -> FloatArray:
+    """The drift's share of one step. Each piece of the light counts for as long as it lasts."""
+    change = np.zeros_like(D)
+    for since, until, _ in model.light.stretches(begin, end):
+        change += (until - since) * model.drift(D, (since + until) / 2)
+    return change
+
+
+def advance(
+    model: Model,
+    mirror: bool,
+    schedule: Schedule,
+    seed: int,
+    starts: FloatArray,
+    out: FloatArray,
+    group: range,
+) -> Iterator[int]:
+    """Advance a group of paths, saving into `out`. Yield the path-steps done, now and then."""
+    D, saved = starts[group.start : group.stop].copy(), out[group.start : group.stop]
+    states = normal.path_states(seed, group.start, len(group))
+    save = int(np.searchsorted(schedule.saves[:-1], 1))
+    for first in range(0, schedule.n_steps, _STEPS_AT_ONCE):
+        steps = range(first, min(first + _STEPS_AT_ONCE, schedule.n_steps))
+        normals = np.empty((len(group), len(steps), 2))
+        normal.fill_noise(states, first, normals.reshape(len(group), -1))
+        for step in steps:
+            begin = step * schedule.dt
+            end = schedule.t_end if step + 1 == schedule.n_steps else (step + 1) * schedule.dt
+            kick = model.alpha * np.sqrt(end - begin) * normals[:, step - first]
+            D = D + _change(model, D, begin, end) + kick
+            if not np.isfinite(D).all():
+                raise ValueError(
+                    f"{type(model).__name__}'s drift made D infinite or NaN at t={end:g}. It must "
+                    "be finite for all D ≥ 0, the walls included. If it is, lower dt."
+                )
+            D = np.abs(D) if mirror else np.maximum(D, 0)
+            while schedule.saves[save] == step + 1:
+                saved[:, schedule.slots[save]] = D
+                save += 1
+        yield len(group) * len(steps)
