@@ -28,7 +28,7 @@ from physarum_nb.publish.notebooks import KERNEL_SETTINGS
 HERE = Path(__file__).parent
 BOOK = HERE.parents[1] / "book"
 NOTE = '<p class="finding"'
-UNREAD = r"(?s)<script.*?</script>|<style.*?</style>|base64,[\w+/=]*"
+UNREAD = r'(?s)<script.*?</script>|<style.*?</style>|src="data:[^"]*"|<IPython[\w.]* object>'
 
 each_run = pytest.mark.parametrize(
     ("page", "run"),
