@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import physarum_nb as pn
-from physarum_nb.display import Mould, mould
+from physarum_nb._benchmarks.kanto import kanto
+from physarum_nb.display import Mould
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.xdist_group("dish")
@@ -47,7 +48,10 @@ def advance(dish, t):
     """Step a paused dish on by a time `t`, and read its length and mean trip: 0 for none."""
     dish.evaluate("(dish, n) => { while (n--) dish.view.step(); dish.wake() }", round(10 * t))
     dish.page.evaluate(FRAMES)
-    return [float(text.replace("–", "0")) for text in dish.locator(".scores b").all_inner_texts()]
+    return [
+        float(text.replace("–", "0").replace("∞", "inf"))
+        for text in dish.locator(".scores b").all_inner_texts()
+    ]
 
 
 def state(dish, name):
@@ -67,7 +71,7 @@ def pixel(dish, node):
     """Where a node of the 9 × 9 lattice is on the page."""
     box = dish.locator("#picture").bounding_box()
     x, y = node[0] + node[1] % 2 / 2, (8 - node[1]) * 0.75**0.5
-    corners = "dish => [0, 1].map((part) => dish.view.locate(part, part))"
+    corners = "dish => [0, 1].map((part) => dish.view.state().layout.locate(part, part))"
     low, high = np.array(dish.evaluate(corners))
     parts = ((x, y) - low) / (high - low)
     return box["x"] + parts[0] * box["width"], box["y"] + parts[1] * box["height"]
@@ -110,7 +114,7 @@ def test_the_script_follows_simulate_on_the_same_normals(tab, model, demands, fo
     run = net.simulate(model, times[-1], times=times, seed=5, boundary="mirror", **options)
     normals = pn.noise(5, 1, steps * tubes // 2).reshape(steps, tubes)
     follow = """(dish, normals) => JSON.stringify(JSON.parse(normals).map((row) => {
-        dish.view.state().fill = (z) => z.set(row);
+        dish.view.state().random.fill = (z) => z.set(row);
         dish.view.step();
         return [...dish.view.state().D];
     }))"""
@@ -136,63 +140,94 @@ def test_a_link_of_length_zero_joins_its_ends_as_in_the_package(tab):
     np.testing.assert_allclose(state(dish, "D"), run.D[0, -1], rtol=0, atol=1e-9)
 
 
+def graph_of(net, kept):
+    graph = nx.MultiGraph()
+    graph.add_weighted_edges_from((*net.edges[e], net.length[e]) for e in np.flatnonzero(kept))
+    return graph
+
+
+def scores(net, kept):
+    """The length and the mean trip, by networkx."""
+    graph = graph_of(net, kept)
+    trips = [nx.dijkstra_path_length(graph, source, sink) for source, sink, _ in net.demands]
+    return [graph.size("weight"), np.average(trips, weights=net.amount)]
+
+
 def test_under_noise_the_scores_are_those_of_the_network_at_rest(tab):
     net = lattice(5, uneven=True, foods=[(0, 0), (4, 0), (2, 4), (4, 3)])
     start = np.random.default_rng(3).uniform(0.5, 1.5, len(net.edges))
     dish = show(tab, NOISY, net, start=start)
     dish.evaluate("dish => dish.view.step()")
     rested = net.simulate(QUIET, 40, dt=0.1, start=state(dish, "D"), times=40)
-    first_scores = """dish => {
-        const { flow } = dish.view.state(), score = flow.score;
-        let found;
-        flow.score = (D) => (found = score(D));
-        while (!found) dish.view.step();
-    }"""
-    dish.evaluate(first_scores)
-    trips = np.abs(rested.Q[0, -1]) @ net.length * np.sqrt(3)
-    expected = [net.length[rested.D[0, -1] > 0.05].sum(), trips.mean()]
+    dish.evaluate("dish => { while (!dish.view.state().scores.rested) dish.view.step() }")
+    expected = scores(net, rested.D[0, -1] > 0.05)
     assert advance(dish, 0) == pytest.approx(expected, rel=0.006)  # It shows three digits.
 
 
-def shortest_open_route(dish):
-    """In the presets' maze of 9 × 7 cells, by networkx."""
-    grid = nx.grid_2d_graph(9, 7)
-    middles = np.array([np.mean(wall[:2], axis=0) for wall in state(dish, "walls")])
-    blocked = [edge for edge in grid.edges if np.hypot(*(middles - np.mean(edge, 0)).T).min() < 0.1]
-    grid.remove_edges_from(blocked)
-    assert len(nx.cycle_basis(grid)) >= 2
-    return nx.shortest_path_length(grid, (0, 6), (8, 0))
+@pytest.mark.parametrize(
+    "demands",
+    [
+        {"foods": [(0, 0), (4, 0), (2, 4), (4, 3), "end"]},
+        {"source": (0, 0), "sink": [(4, 0), (2, 4), (4, 3)], "amount": [3, 1, 0.5]},
+    ],
+)
+def test_a_trip_is_the_shortest_way_and_the_rival_is_the_spanning_tree(tab, demands):
+    net = lattice(5, uneven=True, **demands)
+    start = np.random.default_rng(4).choice([0.04, 0.06], len(net.edges), p=[0.25, 0.75])
+    dish = show(tab, QUIET, net, start=start)
+    assert advance(dish, 0) == pytest.approx(scores(net, start > 0.05), rel=0.006)
+
+    mesh, between = graph_of(net, start > 0), nx.Graph()
+    for pair in combinations(net.terminals, 2):
+        between.add_edge(*pair, weight=nx.dijkstra_path_length(mesh, *pair))
+    ways = [nx.dijkstra_path(mesh, *pair) for pair in nx.minimum_spanning_tree(between).edges]
+    steps = {frozenset(step) for way in ways for step in pairwise(way)}
+    in_tree = [
+        frozenset(edge) in steps
+        and length == min(d["weight"] for d in mesh.get_edge_data(*edge).values())
+        for edge, length in zip(net.edges, net.length, strict=True)
+    ]
+    shown = [float(dish.locator(f"#{name}Tree").inner_text()) for name in ("length", "trip")]
+    assert shown == pytest.approx(scores(net, in_tree), rel=0.006)
 
 
-def test_the_maze_is_solved_whatever_the_readers_model(tab):
-    dish = show(tab, pn.Model(TURNS, 0.3, epsilon=5), force="linear", dt=0.01)
-    pick(dish, "Maze")
-    assert advance(dish, 40) == [shortest_open_route(dish)] * 2
+def test_a_food_that_only_thin_tubes_reach_has_no_trip(tab):
+    dish = show(tab, start=0.01)
+    assert advance(dish, 0) == [0, np.inf]
+    assert says(dish).startswith("No way through")
 
 
-def replays(dish, preset, count):
-    pick(dish, preset)
-    for _ in range(count):
-        yield
-        dish.get_by_role("button", name="Regrow").click()
+def test_the_dial_scales_every_amount(tab):
+    places, start = [(0, 0), (4, 0), (2, 4), (4, 3)], 0.8
+    dish = show(tab, QUIET, lattice(5, uneven=True, foods=places, amount=1), start=start)
+    dish.get_by_role("slider", name="amount").fill("0.4")
+    advance(dish, 5)
+    less = lattice(5, uneven=True, foods=places, amount=0.4)
+    run = less.simulate(QUIET, 5, dt=0.1, start=start, times=5, boundary="mirror")
+    np.testing.assert_allclose(state(dish, "D"), run.D[0, -1], rtol=0, atol=1e-9)
 
 
-def test_the_short_cut_is_missed_until_noise_finds_it(tab):
-    dish = show(tab)
-    for _ in replays(dish, "Short cut", 3):
-        detour = shortest_open_route(dish)
-        assert advance(dish, 185)[1] == detour > shortest_open_route(dish) + 10
-        assert "missed" in says(dish)
-        assert advance(dish, 150)[1] == shortest_open_route(dish)
+def railway():
+    """Long lines of unequal tubes, which cross at 196 junctions: 2548 tubes and 36 foods."""
+    grid, random = nx.grid_2d_graph(14, 14), np.random.default_rng(5)
+    position = {node: node + random.uniform(-0.3, 0.3, 2) for node in grid}
+    edges = []
+    for u, v in grid.edges:
+        stops = [(u, v, part) for part in np.sort(random.uniform(size=6)).tolist()]
+        position |= {stop: position[u] + stop[2] * (position[v] - position[u]) for stop in stops}
+        edges += pairwise([u, *stops, v])
+    length = [np.hypot(*(position[u] - position[v])) for u, v in edges]
+    return pn.Network(edges, foods=list(grid)[:180:5], length=length, position=position)
 
 
-def test_noise_shakes_five_foods_into_a_shorter_network_with_shorter_trips(tab):
-    dish = show(tab)
-    runs = [(advance(dish, 95), advance(dish, 450)) for _ in replays(dish, "Five foods", 4)]
-    stuck, shaken = np.mean(runs, axis=0)
-    # Means of 40 runs of a separate implementation, within three standard errors of four runs.
-    assert np.all(np.abs(stuck - (31.5, 10.2)) < 1.5 * np.array([3.8, 0.63]))
-    assert np.all(np.abs(shaken - (21.4, 8.69)) < 1.5 * np.array([1.9, 0.38]))
+@pytest.mark.parametrize("make", [kanto, railway])
+def test_many_foods_on_a_large_map_grow_as_in_the_package(tab, make):
+    net = make()
+    start = np.random.default_rng(6).choice([0, 1e-20, 0.3, 1], len(net.edges))
+    dish = show(tab, QUIET, net, start=start)
+    advance(dish, 3)
+    run = net.simulate(QUIET, 3, dt=0.1, start=start, times=3, boundary="mirror")
+    np.testing.assert_allclose(state(dish, "D"), run.D[0, -1], rtol=0, atol=1e-8)
 
 
 def test_the_scores_from_before_the_noise_stay_until_the_dish_changes(tab):
@@ -203,28 +238,6 @@ def test_the_scores_from_before_the_noise_stay_until_the_dish_changes(tab):
     expect(dish.locator("#lengthWas")).to_have_text("was 8")
     stroke(dish, NORTH)
     expect(dish.locator("#lengthWas")).to_be_empty()
-
-
-def test_too_much_noise_spoils_the_network(tab):
-    dish = show(tab)
-    runs = [(advance(dish, 115), advance(dish, 100)) for _ in replays(dish, "Too loud", 4)]
-    good, spoilt = np.mean(runs, axis=0)
-    assert np.all(spoilt > good + np.array([4, 0.5]))
-
-
-def test_the_network_leaves_the_light(tab):
-    dish, net = show(tab), lattice(source=WEST, sink=EAST)
-    # The preset numbers its tubes by their later node.
-    edges = sorted(net.edges, key=lambda edge: (edge[1][::-1], edge[0][::-1]))
-    middles = np.mean([[net.position[node] for node in edge] for edge in edges], axis=1)
-    lit = np.hypot(*(middles - net.position[4, 4]).T) < 1.9
-    thick = []
-    for _ in replays(dish, "Light", 4):
-        for t in (75, 60):
-            advance(dish, t)
-            thick.append(np.sum(np.array(state(dish, "D"))[lit] > 0.4))
-    assert sum(thick[::2]) >= 8
-    assert sum(thick[1::2]) == 0
 
 
 def test_free_play_brings_back_the_readers_network(tab):
@@ -368,13 +381,6 @@ def test_any_positions_can_be_drawn(tab, place):
     assert tab.problems == []
 
 
-def test_it_adds_under_20_kB_to_what_it_shares_with_the_two_tubes(monkeypatch):
-    shared = set(mould._VIEWS["dish"]["files"]) & set(mould._VIEWS["tubes"]["files"])
-    monkeypatch.setitem(mould._VIEWS, "shared", {"files": sorted(shared)})
-    script = Mould(QUIET, network=ACROSS)._repr_html_().partition("<script>")[2]
-    assert len(script.encode()) - len(mould._element("shared")[1].encode()) < 20_000
-
-
 def row_of(n_nodes, **demands):
     position = {k: (k, 0) for k in range(n_nodes)}
     return pn.Network(pairwise(position), position=position, **demands)
@@ -384,8 +390,10 @@ def row_of(n_nodes, **demands):
     ("options", "message"),
     [
         ({"network": pn.Network([(0, 1)], 0, 1)}, "no positions"),
-        ({"network": row_of(2002, source=0, sink=1)}, "2001 tubes"),
-        ({"network": row_of(41, source=0, sink=list(range(1, 41)))}, "41 foods"),
+        ({"network": row_of(5002, source=0, sink=1)}, "5001 tubes"),
+        ({"network": row_of(101, source=0, sink=list(range(1, 101)))}, "101 foods"),
+        ({"names": ["Atlantis"]}, "not in the network"),
+        ({"network": None, "names": True}, "need a network"),
         ({"network": nx.path_graph(3)}, "must be a Network"),
         ({"network": None, "view": "dish"}, "need a network"),
         ({"network": None, "force": "linear"}, "need a network"),

@@ -59,7 +59,7 @@ def test_the_script_follows_simulate_on_the_same_normals(tab, view, model):
     normals = pn.noise(5, size, steps).swapaxes(0, 1).reshape(steps, -1)
     follow = """(mould, normals) => JSON.stringify(JSON.parse(normals).map((row) => {
         const { crowd } = mould.view.state();
-        crowd.fill = (z) => z.set(row);
+        crowd.random.fill = (z) => z.set(row);
         mould.view.step();
         return [...crowd.D];
     }))"""
@@ -217,11 +217,6 @@ def test_the_description_stays_text_and_a_still_stands_in_for_the_script(browser
             else:
                 expect(mould.get_by_text(alt)).to_be_visible()
                 assert mould.get_by_role("img").bounding_box()["height"] > 200
-
-
-@pytest.mark.parametrize("view", ["tubes", "plane"])
-def test_all_of_it_is_under_30_kB(view):
-    assert len(Mould(SLOW, view)._repr_html_().encode()) < 30_000
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,15 @@
 """Small pictures of a real run, in SVG, for readers whose browser runs no scripts."""
 
-from collections.abc import Iterable
-from typing import Any
+import html
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ..._checks import FloatArray
 from ...integrator.ensemble import Ensemble
 from ..style import COLOURS
+from .crowd_setup import PlaneSetup
+from .dish_setup import DishSetup
 
 _GROUND, _INK = "#141c25", "#E8ECF0"
 
@@ -29,17 +32,18 @@ def tubes(run: Ensemble) -> str:
     darker = light.c_r(run.t) if resolved else np.sign(np.diff(light.mean)) + 0 * x
     parts += [
         _dots([(35, 110), (265, 110)], "#FBF3D9", 36),
-        _line(zip(x, 120 - 70 * darker, strict=True), COLOURS["single"], 4),
-        _line(zip(x, 120 - 70 * run.c[0], strict=True), _INK, 1),
+        _line(np.column_stack([x, 120 - 70 * darker]), COLOURS["single"], 4),
+        _line(np.column_stack([x, 120 - 70 * run.c[0]]), _INK, 1),
         _text(310, 31, "c(t), and the darker path in grey"),
     ]
     return _picture(600, 220, parts)
 
 
-def plane(run: Ensemble, extent: float, borders: list[Any]) -> str:
+def plane(run: Ensemble, landmarks: PlaneSetup) -> str:
     """The crowd at the end of the run, with the start and the basins' borders."""
+    extent, borders = landmarks["extent"], landmarks["borders"]
 
-    def place(D: Any) -> Any:
+    def place(D: ArrayLike) -> FloatArray:
         return np.asarray(D) / extent * (300, -300) + (40, 320)
 
     parts = [_line(place([(0, extent), (0, 0), (extent, 0)]), _INK, 1)]
@@ -56,10 +60,10 @@ def plane(run: Ensemble, extent: float, borders: list[Any]) -> str:
     return _picture(360, 360, parts)
 
 
-def dish(setup: dict[str, Any], D: Any) -> str:
-    """The tubes in a few thicknesses, and the food."""
+def dish(setup: DishSetup, D: FloatArray) -> str:
+    """The tubes in a few thicknesses, the food, and the names that were asked for."""
     points = 25 + 400 * np.array(setup["points"])
-    ends, widths = points[setup["ends"]], np.ceil(4 * np.minimum(D, 1) - 0.4)
+    ends, widths = points[np.array(setup["ends"])], np.ceil(4 * np.minimum(D, 1) - 0.4)
     parts = []
     for width in np.unique(widths):
         steps = "".join(
@@ -67,7 +71,12 @@ def dish(setup: dict[str, Any], D: Any) -> str:
         )
         colour = "#F0D95C" if width else "#33424F"
         parts.append(_path(steps, colour, 1 + width))
-    parts.append(_dots(points[setup["foods"]], "#FBF3D9", 20))
+    foods = points[setup["foods"]]
+    parts.append(_dots(foods, "#FBF3D9", np.clip(50 / np.sqrt(len(foods)), 6, 20).round()))
+    for name in setup["names"]:
+        if not name["onlyOnFood"]:
+            x, y = points[name["node"]]
+            parts.append(_text(x + 8, y - 6, html.escape(name["text"])))
     right, bottom = points.max(axis=0).astype(int) + 25
     return _picture(right, bottom, parts)
 
@@ -76,12 +85,12 @@ def _path(steps: str, colour: str, width: float) -> str:
     return f"<path d='{steps}' stroke='{colour}' stroke-width='{width:g}' stroke-linecap='round'/>"
 
 
-def _line(points: Iterable[Any], colour: str, width: float) -> str:
-    return _path("M" + " ".join(f"{x:.0f} {y:.0f}" for x, y in points), colour, width)
+def _line(points: ArrayLike, colour: str, width: float) -> str:
+    return _path("M" + " ".join(f"{x:.0f} {y:.0f}" for x, y in np.asarray(points)), colour, width)
 
 
-def _dots(points: Iterable[Any], colour: str, width: float) -> str:
-    return _path("".join(f"M{x:.0f} {y:.0f}h0" for x, y in points), colour, width)
+def _dots(points: ArrayLike, colour: str, width: float) -> str:
+    return _path("".join(f"M{x:.0f} {y:.0f}h0" for x, y in np.asarray(points)), colour, width)
 
 
 def _text(x: float, y: float, words: str) -> str:

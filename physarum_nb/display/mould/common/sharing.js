@@ -1,0 +1,67 @@
+// The button "Copy link", and the following of a link. link.js has the format.
+
+import { BadLink, isLink, readLink, UNFIT, writeLink } from "./link.js";
+
+// A notebook's address holds a token, or that of a frame, and does not lead to this output.
+function hasAddress() {
+  const inNotebook = document.getElementById("jupyter-config-data") || window.Jupyter;
+  return !inNotebook && window.top === window && /^(https?|file):$/.test(location.protocol);
+}
+
+const moulds = () => [...document.querySelectorAll(".live-mould")];
+const ofView = (view) => moulds().filter((mould) => mould.dataset.view === view);
+
+export async function copyLink(mould) {
+  if (!hasAddress()) {
+    mould.say(
+      "A notebook or a frame has no address to share. Copy the link on the book’s page, " +
+        'or write a page with Mould(…).save("mould.html") and copy it there.',
+    );
+    return;
+  }
+  const { view } = mould.dataset;
+  const fragment = writeLink({ view, n: ofView(view).indexOf(mould) + 1, ...mould.setting() });
+  if (!fragment) {
+    mould.say("There are too many walls for a link. Erase some.");
+    return;
+  }
+  const address = Object.assign(new URL(location.href), { search: "", hash: fragment }).href;
+  // A reload then keeps the setting too.
+  window.history.replaceState(window.history.state, "", address);
+  try {
+    await navigator.clipboard.writeText(address);
+    mould.say("Link copied.");
+  } catch {
+    // Browsers keep the clipboard from pages that are served without encryption.
+    mould.say("Copy this link:", address);
+  }
+}
+
+// Every mould of a page reads the address, and the one that it names takes the setting.
+// If it is too damaged to name any, the first says so.
+export function followLink(mould) {
+  if (!isLink(location.hash) || !hasAddress()) return;
+  let named = moulds()[0];
+  try {
+    const fields = readLink(location.hash);
+    const found = ofView(fields.text("view"))[fields.number("n", 1, Infinity) - 1];
+    if (!found) throw new BadLink(UNFIT);
+    named = found;
+    if (named === mould) mould.apply(fields);
+  } catch (error) {
+    if (!(error instanceof BadLink)) throw error;
+    if (named === mould) {
+      mould.apply(mould.usual);
+      mould.say(`This link ${error.message}, so here is the usual mould.`);
+    }
+  }
+  if (named === mould) reveal(mould);
+}
+
+function reveal(mould) {
+  const scroll = () => mould.scrollIntoView({ block: "center", behavior: "instant" });
+  scroll();
+  // Pictures and equations above it are still taking their places. The browser keeps what is in
+  // view steady only once the page has loaded.
+  if (document.readyState !== "complete") window.addEventListener("load", scroll, { once: true });
+}

@@ -1,0 +1,126 @@
+"""No preset's text may promise more than its runs typically give."""
+
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import physarum_nb as pn
+from physarum_nb.display import Mould
+
+pytestmark = pytest.mark.xdist_group("dish")
+
+# The presets must hold whatever the reader's own network and model are.
+READERS = pn.Network(["ab"], "a", "b", position={"a": (0, 0), "b": (1, 0)})
+MODEL = pn.Model(pn.Light.symmetric(omega=0.7, strength=0.5), alpha=0.3, epsilon=5)
+REPLAY = """({ view }, [times, runs]) => Array.from({ length: runs }, () => {
+    view.restart();
+    const dish = view.state();
+    return times.map((t) => {
+        while (dish.clock.t < t) view.step();
+        const inBeam = dish.layout.lines.map(({ from, to }) =>
+            Math.hypot((from[0] + to[0]) / 2 - 4, (from[1] + to[1]) / 2 - 3.46) < 1.9);
+        const kept = dish.scene.ends.filter((_, tube) => dish.D[tube] > 0.05);
+        return {
+            ...dish.scores.now,
+            tree: dish.routes.treeScore.length,
+            loops: kept.length - new Set(kept.flat()).size + 1,
+            lit: dish.D.filter((D, tube) => inBeam[tube] && D > 0.4).length,
+        };
+    });
+})"""
+
+
+class Moment(NamedTuple):
+    """Each field has a value for each run."""
+
+    length: np.ndarray
+    trip: np.ndarray
+    tree: np.ndarray
+    loops: np.ndarray
+    lit: np.ndarray
+
+
+@pytest.fixture
+def dish(tab):
+    tab.emulate_media(reduced_motion="reduce")
+    mould = Mould(MODEL, network=READERS, force="linear", dt=0.01, seed=1)
+    tab.set_content(f'<!doctype html><meta charset="utf-8">{mould._repr_html_()}')
+    return tab.locator(".live-mould")
+
+
+def replay(dish, preset, times, runs):
+    dish.get_by_role("radio", name=preset, exact=True).click()
+    found = dish.evaluate(REPLAY, [times, runs])
+    return [
+        Moment(*(np.array([run[name] for run in moment]) for name in Moment._fields))
+        for moment in zip(*found, strict=True)
+    ]
+
+
+def clearly_positive(samples):
+    return samples.mean() > 3 * samples.std(ddof=1) / np.sqrt(len(samples))
+
+
+def shortest_open_route(dish):
+    """In the presets' maze of 9 × 7 cells, by networkx."""
+    walls = dish.evaluate("dish => dish.view.state().walls.map(({ from, to }) => [from, to])")
+    grid, middles = nx.grid_2d_graph(9, 7), np.mean(walls, axis=1)
+    blocked = [edge for edge in grid.edges if np.hypot(*(middles - np.mean(edge, 0)).T).min() < 0.1]
+    grid.remove_edges_from(blocked)
+    assert len(nx.cycle_basis(grid)) >= 2
+    return nx.shortest_path_length(grid, (0, 6), (8, 0))
+
+
+def test_the_maze_is_solved(dish):
+    (end,) = replay(dish, "Maze", [40], runs=1)
+    assert end.length == end.trip == shortest_open_route(dish) == 28
+
+
+def test_the_short_cut_is_missed_until_noise_finds_it(dish):
+    missed, found = replay(dish, "Short cut", [185, 335], runs=4)
+    assert np.all(missed.trip == 28)
+    assert np.all(found.trip == shortest_open_route(dish))
+    assert np.all(found.trip < 18)
+
+
+def test_noise_prunes_a_fifth_but_gains_no_trip_and_loses_to_both_rivals(dish):
+    stuck, shaken = replay(dish, "Five foods", [95, 520], runs=16)
+    assert 1 - shaken.length.mean() / stuck.length.mean() == pytest.approx(0.2, abs=0.06)
+    assert clearly_positive(stuck.loops - shaken.loops)
+    assert shaken.trip.mean() > 0.99 * stuck.trip.mean()
+    assert np.median(shaken.length - shaken.tree) > 0
+
+    full, half = replay(dish, "Less flow", [95, 200], runs=16)
+    assert clearly_positive(full.loops - half.loops)
+    assert clearly_positive(shaken.length - half.length)
+
+
+def test_too_much_noise_undoes_the_pruning(dish):
+    good, spoilt = replay(dish, "Too loud", [195, 300], runs=20)
+    assert clearly_positive(spoilt.length - good.length)
+
+
+def test_annealing_brings_a_finer_mesh_near_the_spanning_tree(dish):
+    stuck, cooled = replay(dish, "Anneal", [75, 700], runs=3)
+    assert np.median(stuck.length / stuck.tree) > 1.2
+    assert np.median(cooled.length / cooled.tree) == pytest.approx(1, abs=0.1)
+
+
+def test_the_network_leaves_the_light(dish):
+    dark, bright = replay(dish, "Light", [75, 135], runs=4)
+    assert dark.lit.sum() >= 8
+    assert bright.lit.sum() == 0
+
+
+def test_a_story_moves_the_controls_until_the_reader_takes_one(dish):
+    replay(dish, "Less flow", [101], runs=1)
+    dish.evaluate("dish => dish.draw(0)")
+    assert dish.get_by_role("slider", name="amount").input_value() == "0.5"
+    assert dish.get_by_role("status").inner_text().startswith("Half the amount")
+    dish.get_by_role("slider", name="noise").fill("0.2")
+    dish.get_by_role("button", name="Regrow").click()
+    dish.evaluate("dish => { dish.view.step(); dish.draw(0) }")
+    assert dish.get_by_role("slider", name="amount").input_value() == "0.5"
+    assert dish.get_by_role("status").inner_text().startswith("Noise on")
