@@ -1,11 +1,13 @@
-// Watch a page for some seconds. Gives its frames a second, and the share of its pace that it kept.
+// Watch a page for some seconds. The result has the fields of `Rates` in frame_rate.py.
 async (seconds) => {
-  const mould = document.querySelector(".live-mould");
+  const view = document.querySelector(".live-mould")?.view;
   const frame = () => new Promise(requestAnimationFrame);
-  const time = () => mould?.view.state().clock.t ?? 0;
-  const began = await frame(), before = time();
-  let frames = 0, now = began;
+  const time = () => view?.state().clock.t ?? 0;
+  const began = await frame();
+  const before = time();
+  let frames = 0;
+  let now = began;
   for (; now - began < 1000 * seconds; frames++) now = await frame();
   const elapsed = (now - began) / 1000;
-  return [frames / elapsed, (time() - before) / elapsed / (mould?.view.pace() ?? 1)];
-}
+  return { frames: frames / elapsed, time: (time() - before) / elapsed, pace: view?.pace() ?? 0 };
+};
