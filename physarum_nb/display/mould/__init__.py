@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ...integrator.run import simulate
-from ...model import Model
+from ...model import Model, require_paper
 from ...network.graph import Network
 from ..map_names import Names
 from . import markup, still
@@ -105,7 +105,7 @@ class Mould:
         seed: int | None = None,
         alt: str | None = None,
     ) -> None:
-        _checks.instance("model", model, Model)
+        require_paper(model, "Mould")
         force = _checks.choice("force", force, ("sigmoid", "linear"))
         view = _view(view, network, names, force, n_paths)
         if dt is None:
