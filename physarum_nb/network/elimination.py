@@ -42,6 +42,7 @@ class Plan(NamedTuple):
     link: Indices  # The link of each tube.
     per_length: FloatArray  # 1/L of each tube, negative if it points against its link.
     n_links: int
+    n_stars: int  # One for each node that leaves.
 
     @property
     def largest_front(self) -> int:
@@ -144,4 +145,5 @@ def eliminate(ends: Integers, length: FloatArray, reached: list[int], n_terminal
         link=links(u, v),
         per_length=np.where(u > v, -1, 1) / np.maximum(length, NO_LENGTH),
         n_links=spare + 1,
+        n_stars=len(stars),
     )

@@ -174,7 +174,7 @@ def _drops_by_mesh(tables: Indices, work: Work, front: Front, node: Index, lift:
 
 @inline
 def _find_pivot(work: Work, front: Front, node: Index) -> Row:
-    """A star's *pivot* is the neighbour with the largest share. It comes as a float, to fit a lane.
+    """A star's *pivot* is the neighbour with the largest share.
 
     For a star of m links, the sums of `_drops_by_mesh` have m² terms. It is enough to take that
     sum for the drop to the pivot, and to reach each other neighbour j through the pivot:
@@ -190,24 +190,25 @@ def _find_pivot(work: Work, front: Front, node: Index) -> Row:
     largest = pivot = load(work.links, star + node + _ONE) * 0.0
     for j in range(node + _ONE, front.size):
         share = load(work.links, star + j)
-        store(work.shares, j, share)
         pivot, largest = if_larger(share, largest, float(j), pivot), max(share, largest)
-    store(work.scratch, 0, pivot)  # From there its lanes can be read one by one.
     return pivot
 
 
 @inline
-def _drops_by_pivot(tables: Indices, work: Work, front: Front, node: Index, lift: Row) -> None:
+def _drops_by_pivot(
+    tables: Indices, work: Work, front: Front, node: Index, lift: Row, slot: Index
+) -> None:
     """For a lone run. A link points to the later node, so the sign turns at the pivot."""
     short_loops()
-    _find_pivot(work, front, node)
-    pivot = uint64(work.scratch.flat[0])
-    drops, shares, star = work.drops, work.shares, _star(front, node)
-    row, to_pivot = front.table + pivot * front.size, lift
+    drops, shares, star = work.drops, work.links, _star(front, node)
+    pivot = uint64(work.pivots.flat[slot])
+    row = front.table + pivot * front.size
+    half, other = lift, lift * 0.0  # Two halves of a sum take turns, so no term waits for the last.
     for j in range(node + _ONE, pivot):
-        to_pivot = to_pivot + load(shares, j) * load(drops, tables[row + j])
+        half, other = other + load(shares, star + j) * load(drops, tables[row + j]), half
     for j in range(pivot + _ONE, front.size):
-        to_pivot = to_pivot - load(shares, j) * load(drops, tables[row + j])
+        half, other = other - load(shares, star + j) * load(drops, tables[row + j]), half
+    to_pivot = half + other
     for j in range(node + _ONE, pivot):
         store(drops, star + j, to_pivot - load(drops, tables[row + j]))
     for j in range(pivot, front.size):
@@ -215,15 +216,19 @@ def _drops_by_pivot(tables: Indices, work: Work, front: Front, node: Index, lift
 
 
 @inline
-def _drops_by_pivots(tables: Indices, work: Work, front: Front, node: Index, lift: Row) -> None:
+def _drops_by_pivots(
+    tables: Indices, work: Work, front: Front, node: Index, lift: Row, slot: Index
+) -> None:
     """The same for a block. Each run has its own pivot, so its drops are fetched lane by lane."""
     short_loops()
     drops, shares, star, width = work.drops, work.shares, _star(front, node), uint64(LANES)
-    pivot, to_pivot = _find_pivot(work, front, node), lift
+    for j in range(node + _ONE, front.size):
+        store(shares, j, load(work.links, star + j))
     for lane in range(width):
-        row = front.table + uint64(work.scratch.flat[lane]) * front.size
+        row = front.table + uint64(work.pivots.flat[slot * width + lane]) * front.size
         for j in range(node + _ONE, front.size):
             drops.flat[(star + j) * width + lane] = drops.flat[tables[row + j] * width + lane]
+    pivot, to_pivot = load(work.pivots, slot), lift
     for j in range(node + _ONE, front.size):
         above_pivot = load(drops, star + j) * if_larger(pivot, float(j), 1.0, -1.0)
         store(drops, star + j, above_pivot)
@@ -245,6 +250,7 @@ def restore_nodes(plan: Plan, work: Work, way: int) -> None:
     _pass_on(work, _front(plan, last), way)
     store(work.drops, spare, 0.0)
     no_lift = load(work.drops, spare)
+    slot = _ZERO  # Of the next pivot.
     for number in range(last, -1, -1):
         front = _front(plan, number)
         node = front.leaving
@@ -256,10 +262,14 @@ def restore_nodes(plan: Plan, work: Work, way: int) -> None:
             lift = load(work.lift, node) if number == last else no_lift
             if front.size - node - _ONE <= small:
                 _drops_by_mesh(plan.tables, work, front, node, lift)
-            elif lone:
-                _drops_by_pivot(plan.tables, work, front, node, lift)
+                continue
+            if way == 0:  # The later ways meet the same stars, and take their pivots from here.
+                store(work.pivots, slot, _find_pivot(work, front, node))
+            if lone:
+                _drops_by_pivot(plan.tables, work, front, node, lift, slot)
             else:
-                _drops_by_pivots(plan.tables, work, front, node, lift)
+                _drops_by_pivots(plan.tables, work, front, node, lift, slot)
+            slot += _ONE
 
 
 @inline

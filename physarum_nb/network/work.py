@@ -54,6 +54,7 @@ class Work(NamedTuple):
     links: FloatArray  # Conductances g, and then their shares g / Σg of their stars.
     shares: FloatArray  # Those of one star, kept safe from its drops.
     resistance: FloatArray  # 1 / Σg of each star of one front.
+    pivots: FloatArray  # Of the large stars. They are floats, so that they fit the lanes.
     scratch: FloatArray
     # These have a lane for each run, or for each of a lone run's supplies.
     supplies: FloatArray
@@ -73,6 +74,7 @@ class Work(NamedTuple):
             links=links,
             shares=rows(largest, width),
             resistance=rows(largest, width),
+            pivots=rows(plan.n_stars, width),
             scratch=rows(largest, width),
             supplies=_in_lanes(supplies, at_once, drops_width),
             lift=rows(largest, drops_width),
