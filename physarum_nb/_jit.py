@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic, register_jitable
 
+from . import _compiling
 from ._digest import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -15,6 +16,8 @@ _EXACT_ORDER = {"contract", "nnan", "nsz"}
 _DIGEST = source_digest(
     "_jit.py", "model.py", "integrator/*.py", "fokker_planck/**/*.py", "network/*.py"
 )[:10]
+
+_compiling.announce()
 
 
 def jit(function: Function, **changes: Any) -> Function:

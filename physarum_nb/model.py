@@ -1,7 +1,6 @@
 """The equations: light, force, drift and risk. Time is in units of 1/γ."""
 
 import copy
-import inspect
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -287,7 +286,8 @@ _AS_WRITTEN = {**vars(Light), **vars(Model)}
 
 def overridden(thing: Light | Model, *names: str) -> list[str]:
     """Those of the named methods and properties that are no longer the ones above."""
-    return [name for name in names if inspect.getattr_static(thing, name) is not _AS_WRITTEN[name]]
+    own, kind = vars(thing), type(thing)
+    return [name for name in names if name in own or getattr(kind, name) is not _AS_WRITTEN[name]]
 
 
 def has_own_dynamics(model: Model) -> bool:

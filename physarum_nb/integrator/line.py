@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import FloatArray
-from .._jit import jit
+from .._jit import inline, jit
 from .ensemble import ReducedEnsemble
 from .normal import ROWS, draw_block, path_states
 from .schedule import Call, Schedule
@@ -18,30 +18,39 @@ _TABLE_POINTS = 8193
 _C, _MU, _SIGMA = range(3)  # The columns of the table.
 
 
+@inline
+def _step(table: Any, c: float, dt: float, word: Any) -> float:
+    """`table` has the columns c, μ and σ, at equal spacing in c."""
+    low, high = table[0, _C], table[-1, _C]
+    scale = (len(table) - 1) / (high - low)
+    i = min(int((c - low) * scale), len(table) - 2)
+    part = (c - low) * scale - i
+    mu = table[i, _MU] + part * (table[i + 1, _MU] - table[i, _MU])
+    sigma = table[i, _SIGMA] + part * (table[i + 1, _SIGMA] - table[i, _SIGMA])
+    c += mu * dt + sigma * decode(word, math.sqrt(dt))
+    if not low <= c <= high:  # Fold back, however far it went.
+        c = max(high - abs((c - low) % (2 * (high - low)) - (high - low)), low)
+    return c
+
+
 @jit
 def _advance(
-    table: Any, schedule: Schedule, call: Call, path: int, state: Any, c: float, out: Any
-) -> float:
-    """`table` has the columns c, μ and σ, at equal spacing in c."""
-    words = np.empty(4 * ROWS, np.int32)
-    low, high, saves = table[0, _C], table[-1, _C], schedule.saves
-    scale = (len(table) - 1) / (high - low)
+    table: Any, schedule: Schedule, call: Call, first: int, states: Any, c: Any, out: Any
+) -> None:
+    """Advance the paths `c` in turn, so that the processor need not wait for any one's step."""
+    words = np.empty((len(c), 4 * ROWS), np.int32)
     begin, end, save = call
     for step in range(begin, end, ROWS):
-        draw_block(state, 2, step, words)
+        for path in range(len(c)):
+            draw_block(states[path], 2, step, words[path])
         for k in range(min(ROWS, end - step)):
             dt = schedule.last_dt if step + k + 1 == schedule.n_steps else schedule.dt
-            i = min(int((c - low) * scale), len(table) - 2)
-            part = (c - low) * scale - i
-            mu = table[i, _MU] + part * (table[i + 1, _MU] - table[i, _MU])
-            sigma = table[i, _SIGMA] + part * (table[i + 1, _SIGMA] - table[i, _SIGMA])
-            c += mu * dt + sigma * decode(words[4 * k + path % 2], math.sqrt(dt))
-            if not low <= c <= high:  # Fold back, however far it went.
-                c = max(high - abs((c - low) % (2 * (high - low)) - (high - low)), low)
-            while saves[save] == step + k + 1:
-                out[schedule.slots[save]] = c
+            for path in range(len(c)):
+                c[path] = _step(table, c[path], dt, words[path, 4 * k + (first + path) % 2])
+            while schedule.saves[save] == step + k + 1:
+                for path in range(len(c)):
+                    out[path, schedule.slots[save]] = c[path]
                 save += 1
-    return c
 
 
 def simulate_line(
@@ -55,13 +64,13 @@ def simulate_line(
     out = schedule.allocate(n_paths, np.array([start]))[:, :, 0]  # A state is c alone.
 
     def advance(group: range) -> Iterator[int]:
-        for path, state in zip(group, path_states(seed, group.start, len(group)), strict=True):
-            c = start
-            for call in schedule.calls(2):
-                c = _advance(table, schedule, call, path, state, c, out[path])
-                yield call.end - call.begin
+        states, c = path_states(seed, group.start, len(group)), np.full(len(group), start)
+        saved = out[group.start : group.stop]
+        for call in schedule.calls(len(group)):
+            _advance(table, schedule, call, group.start, states, c, saved)
+            yield len(group) * (call.end - call.begin)
 
-    size = min(max(n_paths // 16, 1), 1024)
+    size = min(max(n_paths // 16, 4), 128)
     groups = [range(first, min(first + size, n_paths)) for first in range(0, n_paths, size)]
     run_groups(advance, groups, n_paths * schedule.n_steps, thread_count(None), progress=True)
     return ReducedEnsemble(schedule.times(), out, schedule.dt, seed)

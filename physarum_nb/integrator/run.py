@@ -18,6 +18,7 @@ from .schedule import CALL_SIZE, Schedule, plan
 from .threads import run_groups, thread_count
 
 _CHEAPER_ALONE = 24  # Up to so many paths cost less one by one than as a padded block.
+_SHORT_RUN = 500  # Steps of a block that cost what Python spends on two groups.
 _STATES_AT_ONCE = 2**14  # Whole pairs of paths. A state can outweigh the numbers asked of it.
 _COARSE_DAMPING, _FEWEST_STEPS_A_PERIOD = 0.25, 8
 
@@ -66,7 +67,9 @@ def _groups(n_paths: int, n_steps: int, threads: int) -> list[range]:
     Each group has a cost in Python, so the first are large. The last are small, so that the
     threads finish together.
     """
-    blocked = n_paths - (n_paths % BLOCK if n_paths % BLOCK <= _CHEAPER_ALONE else 0)
+    odd = n_paths % BLOCK
+    too_short = n_steps < _SHORT_RUN and n_paths > BLOCK and odd > 1
+    blocked = n_paths if odd > _CHEAPER_ALONE or too_short else n_paths - odd
     fewest = max(CALL_SIZE // (8 * BLOCK * max(n_steps, ROWS)), 1)
     groups, first = [], 0
     while first < blocked:

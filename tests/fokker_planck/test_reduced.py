@@ -117,3 +117,10 @@ def test_paths_stay_between_the_walls_and_repeat():
 def test_a_bad_argument_is_named(name, call):
     with pytest.raises(ValueError, match=name):
         call()
+
+
+def test_a_path_of_one_variable_depends_on_the_seed_and_its_number_alone(secular):
+    line = pn.Reduced.slow_manifold(secular(0.1))
+    few, many = (line.simulate(10.02, n_paths, times=[10.02, 3], seed=4) for n_paths in (7, 83))
+    np.testing.assert_array_equal(few.c, many.c[:7])
+    assert len(np.unique(many.c[:, 0])) == 83
