@@ -1,36 +1,48 @@
 """Tubes and demands, checked once, and the flow that Kirchhoff's rule gives them."""
 
-import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
+from types import EllipsisType
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import coo_array, csgraph
 
 from .. import _checks
 from .._checks import FloatArray, read_only
-from .demands import Demand, among, basis, between, is_node
-from .edges import read_lamps, read_lengths, read_pairs, refuse_gaps
+from . import advice
+from .columns import refuse_masked, refuse_shuffled
+from .demands import Demand, Nodes, among, basis, between, is_node
+from .edges import Edge, is_table, read_lamps, read_lengths, read_pairs, refuse_gaps
 from .elimination import Plan, eliminate
 from .kirchhoff import flows
-from .places import read_crs, read_places
+from .places import STRAIGHT, Places, read_crs, read_places, straight_lengths
 
 
 class Circuit:
     """The part of a `Network` that knows nothing of time. The arguments are described there."""
 
-    source: Any
-    sink: Any
+    edges: tuple[Edge, ...]
+    length: FloatArray
+    lamp: NDArray[np.int64]
+    demands: tuple[Demand, ...]
+    source: Hashable | list[Hashable]
+    sink: Hashable | list[Hashable]
+    amount: np.float64 | FloatArray
+    terminals: tuple[Hashable, ...]
+    foods: tuple[Hashable, ...] | None
+    nodes: tuple[Hashable, ...]
+    position: Places | None
     crs: str | None = None  # Networks pickled by earlier releases have none.
+    _single: bool  # One source and one sink, so that flows have no axis of demands.
 
     def __init__(
         self,
         edges: Iterable[Any],
-        source: Any = ...,  # None would not do, since it may be a node's name.
-        sink: Any = ...,
-        length: ArrayLike = 1.0,
+        source: object = ...,  # None would not do, since it may be a node's name.
+        sink: object = ...,
+        length: ArrayLike | EllipsisType = ...,
         lamp: ArrayLike = 0,
         *,
         foods: Iterable[Hashable] | None = None,
@@ -38,32 +50,56 @@ class Circuit:
         position: Mapping[Any, ArrayLike] | None = None,
         crs: object = None,
     ) -> None:
-        if type(edges) is dict and np.ndim(length) == 0:
-            warnings.warn("If the values of edges are lengths, pass them as length.", stacklevel=2)
+        if type(edges) is dict and (length is ... or np.ndim(length) == 0):
+            advice.warn("If the values of edges are lengths, pass them as length.")
         self.edges = read_pairs(edges)
+        refuse_shuffled(self.edges, edges=edges, length=length, lamp=lamp)
         named = dict.fromkeys(node for edge in self.edges for node in edge)
-        if foods is None and source is not ... and sink is not ...:
-            self.demands = between(source, sink, amount, named)
-        elif foods is not None and source is ... and sink is ...:
-            self.demands = among(foods, amount, named)
-        else:
-            raise TypeError("Give a source and a sink, or else foods.")
-        self._single = is_node(source, named) and is_node(sink, named)  # No axis of demands.
-        columns: Any = map(list, zip(*self.demands, strict=True))
-        self.source, self.sink, amounts = self.demands[0] if self._single else columns
-        self.amount = np.array(amounts)[()]
-        self.terminals = tuple(dict.fromkeys(end for *ends, _ in self.demands for end in ends))
-        self.foods = None if foods is None else self.terminals
-        refuse_gaps(self.edges, meant={source, sink} if self._single else set())
-        self.length = read_only(read_lengths(length, self.edges))
-        self.lamp: Any = read_only(read_lamps(lamp, self.edges))
+        self._set_demands(source, sink, foods, amount, named)
+        refuse_gaps(self.edges, meant=set(self.terminals if self._single else ()))
         nodes = tuple(dict.fromkeys(self.terminals) | named)
         self.position = None if position is None else read_places(position, nodes)
         self.crs = read_crs(crs, self.position)
+        self.length = read_only(self._lengths(length))
+        self.lamp = read_lamps(lamp, self.edges)
+        self.lamp.flags.writeable = False
+        advice.on_look_alikes(nodes)
+        advice.on_repeated_roads(self.edges, self.length, self.lamp, is_table(edges))
         self.nodes = nodes  # From here on, nothing can be set.
         self._plan  # noqa: B018 - This refuses a network that is too large, or in pieces.
 
-    def _links(self) -> Any:
+    def _set_demands(
+        self, source: object, sink: object, foods: object, amount: ArrayLike | None, nodes: Nodes
+    ) -> None:
+        if foods is None and source is not ... and sink is not ...:
+            demands = between(source, sink, amount, nodes)
+        elif foods is not None and source is ... and sink is ...:
+            demands = among(foods, amount, nodes)
+        else:
+            raise TypeError("Give a source and a sink, or else foods.")
+        self.demands = demands
+        self._single = is_node(source, nodes) and is_node(sink, nodes)
+        if self._single:
+            self.source, self.sink = demands[0].source, demands[0].sink
+            self.amount = np.float64(demands[0].amount)
+        else:
+            self.source = [demand.source for demand in demands]
+            self.sink = [demand.sink for demand in demands]
+            self.amount = read_only(np.array([demand.amount for demand in demands]))
+        ends = (end for demand in demands for end in (demand.source, demand.sink))
+        self.terminals = tuple(dict.fromkeys(ends))
+        self.foods = None if foods is None else self.terminals
+
+    def _lengths(self, length: ArrayLike | EllipsisType) -> FloatArray:
+        if length is ...:
+            if self.position is not None:
+                advice.on_missing_lengths(self.edges, straight_lengths(self.edges, self))
+            length = 1.0
+        elif isinstance(length, str) and length == STRAIGHT:
+            length = straight_lengths(self.edges, self)
+        return read_lengths(length, self.edges)
+
+    def _links(self) -> coo_array:
         """A sparse matrix with an entry for each tube, at the places of its ends in `nodes`."""
         number = {node: k for k, node in enumerate(self.nodes)}
         ends = np.array([(number[u], number[v]) for u, v in self.edges])
@@ -72,7 +108,7 @@ class Circuit:
     @cached_property
     def _plan(self) -> Plan:
         links, n_terminals = self._links(), len(self.terminals)
-        island = csgraph.connected_components(links, directed=False)[1]
+        _, island = csgraph.connected_components(links, directed=False)
         for source, sink, _ in self.demands:
             if island[self.nodes.index(source)] != island[self.nodes.index(sink)]:
                 names = "the foods {!r} and {!r}" if self.foods else "source={!r} and sink={!r}"
@@ -82,9 +118,10 @@ class Circuit:
 
     @cached_property
     def _supplies(self) -> FloatArray:
-        return basis(self.terminals, self.demands, self.amount)[1]
+        return basis(self.terminals, self.demands, self.amount).supplies
 
     def _conductivities(self, name: str, value: ArrayLike) -> FloatArray:
+        refuse_masked(name, value)
         array, n_edges = _checks.non_negative(name, value), len(self.edges)
         if array.shape[-1:] not in {(), (n_edges,)}:
             raise ValueError(
@@ -111,7 +148,7 @@ class Circuit:
         """
         return self._flow(self._conductivities("D", D))
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         if "nodes" in vars(self):
             raise AttributeError(f"A Network cannot be changed: make a new one with that {name}.")
         super().__setattr__(name, value)
@@ -124,10 +161,18 @@ class Circuit:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.pop("_plan", None):  # From version 0.1.0, which had one demand.
-            ends, one = (state["source"], state["sink"]), np.float64(1)
-            state.update(demands=(Demand(*ends, one),), terminals=ends, amount=one)
-            state.update(foods=None, _single=True)
-        vars(self).update(state, length=read_only(state["length"]))
+            source, sink = state["source"], state["sink"]
+            state.update(
+                demands=(Demand(source, sink, amount=1.0),),
+                terminals=(source, sink),
+                amount=np.float64(1),
+                foods=None,
+                _single=True,
+            )
+        for value in state.values():
+            if isinstance(value, np.ndarray):  # A pickle unlocks them.
+                read_only(value)
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         task = f"{len(self.foods)} foods" if self.foods else f"{len(self.demands)} demands"

@@ -1,14 +1,15 @@
 """Check the list of a network's tubes, and what is given for each tube."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import LARGEST, FloatArray
+from .columns import refuse_masked
 
 MAX_EDGES = 200_000
 _GAPS_AS_TEXT = {"", "nan", "<NA>"}  # What the csv module and `astype(str)` make of an empty cell.
@@ -21,9 +22,13 @@ def few_enough(n_edges: int) -> None:
         raise ValueError(f"This network is too large: the limit is {MAX_EDGES:,} edges.")
 
 
+def is_table(edges: object) -> bool:
+    return hasattr(edges, "columns")
+
+
 def read_pairs(edges: Any) -> tuple[Edge, ...]:
     """Pairs of names, from any iterable or from the rows of a table."""
-    if hasattr(edges, "columns"):
+    if is_table(edges):
         if len(edges.columns) != 2:
             raise ValueError(
                 f"edges is a table with the columns {list(edges.columns)}. Pass the two that hold "
@@ -50,7 +55,23 @@ def read_pairs(edges: Any) -> tuple[Edge, ...]:
     return tuple(pairs)
 
 
-def _is_missing(name: Any) -> bool:
+def look_alike(name: object, nodes: Iterable[Hashable]) -> str:
+    """A hint for an error, if a node differs from `name` only as files make names differ."""
+
+    def plain(name: object) -> str:
+        return str(name).strip().casefold().removesuffix(".0")
+
+    wanted = plain(name)
+    for node in nodes:
+        if plain(node) == wanted:
+            return (
+                f" But {node!r} is there. Spell the names one way; "
+                "[str(name) for name in names] makes them text."
+            )
+    return ""
+
+
+def _is_missing(name: object) -> bool:
     if isinstance(name, tuple):
         return any(_is_missing(part) for part in name if not isinstance(part, str | None))
     if isinstance(name, str):
@@ -71,7 +92,8 @@ def refuse_gaps(edges: tuple[Edge, ...], meant: Collection[Hashable]) -> None:
             )
 
 
-def _for_each(name: str, value: Any, edges: tuple[Edge, ...]) -> FloatArray:
+def _for_each(name: str, value: ArrayLike, edges: tuple[Edge, ...]) -> FloatArray:
+    refuse_masked(name, value)
     try:
         return _checks.one_or_each(name, value, len(edges), "edges")
     except ValueError:
@@ -81,7 +103,9 @@ def _for_each(name: str, value: Any, edges: tuple[Edge, ...]) -> FloatArray:
         raise
 
 
-def _require(name: str, values: Any, sound: Any, edges: tuple[Edge, ...], rule: str) -> None:
+def _require(
+    name: str, values: FloatArray, sound: NDArray[np.bool_], edges: tuple[Edge, ...], rule: str
+) -> None:
     if not sound.all():
         bad = sound.argmin()
         raise ValueError(f"{name} is {values[bad]} for the edge {edges[bad]}: {rule}.")
@@ -95,7 +119,7 @@ def read_lengths(length: ArrayLike, edges: tuple[Edge, ...]) -> FloatArray:
     return length
 
 
-def read_lamps(lamp: ArrayLike, edges: tuple[Edge, ...]) -> Any:
+def read_lamps(lamp: ArrayLike, edges: tuple[Edge, ...]) -> NDArray[np.int64]:
     lamp = _for_each("lamp", lamp, edges)
     _require("lamp", lamp, np.isin(lamp, (0, 1, 2)), edges, "use 0 for dark, or 1 or 2")
-    return lamp.astype(int)
+    return lamp.astype(np.int64)

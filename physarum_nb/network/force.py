@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import LARGEST, FloatArray
@@ -20,12 +21,16 @@ _FINE_BITS = 52 - 9  # Of a float's 52 bits of fraction, 9 choose among the poin
 _FIRST, _LAST = (np.array([_LOWEST, 1]).view(np.int64) >> _FINE_BITS).tolist()
 
 
+#: The reader's own force: a function of one load, or of an array of them.
+Growth = Callable[[Any], ArrayLike]
+
+
 class Force(NamedTuple):
     kind: int
     top: float  # The largest load that the demands can cause.
     growth: FloatArray
 
-    def as_function(self) -> Callable[[Any], Any]:
+    def as_function(self) -> Growth:
         """The table, as a function that can be pickled."""
         return partial(np.interp, xp=_loads(self.top), fp=self.growth)
 
@@ -34,11 +39,11 @@ def _loads(top: float) -> FloatArray:
     return top * ((np.arange(_FIRST, _LAST + 1) << _FINE_BITS).view(np.float64) - _LOWEST)
 
 
-def _evaluate(function: Callable[[Any], Any], loads: FloatArray) -> FloatArray:
+def _evaluate(function: Growth, loads: FloatArray) -> FloatArray:
     """On the whole array if it can, and else on one number at a time."""
     with np.errstate(all="ignore"):
         try:
-            growth = function(loads.copy())
+            growth: Any = function(loads.copy())
         except (TypeError, ValueError):
             growth = None
         if np.shape(growth) != loads.shape:
@@ -46,7 +51,7 @@ def _evaluate(function: Callable[[Any], Any], loads: FloatArray) -> FloatArray:
     return _checks.floats("What force returns", growth)
 
 
-def read_force(force: Any, top: float) -> Force:
+def read_force(force: str | Growth, top: float) -> Force:
     """One of the two built-in forces by name, or a function's table for loads from 0 to `top`."""
     if not callable(force):
         return Force(LINEAR if force == "linear" else SIGMOID, top, np.zeros(0))

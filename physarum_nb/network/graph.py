@@ -1,7 +1,7 @@
 """`Network`: the ways to make one, and its dynamics."""
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +12,16 @@ from ..integrator.kernel import describe
 from ..integrator.run import checked_plan, resolve_seed
 from ..integrator.threads import thread_count
 from ..model import Model
+from . import advice
 from .circuit import Circuit
-from .force import read_force
+from .force import Growth, read_force
 from .kernel import Dynamics, integrate
-from .maps import read_graph
+from .maps import Position, read_graph
 from .maze import read_maze
 from .run import NetworkEnsemble
+
+if TYPE_CHECKING:
+    import networkx
 
 
 class Network(Circuit):
@@ -31,20 +35,23 @@ class Network(Circuit):
     ----------
     edges : sequence of pairs, or a table of two columns
         The two nodes of each tube, under any hashable names. Tubes may be parallel.
-        A missing name, such as NaN, is refused.
+        A missing name, such as NaN, is refused, and a road listed twice is warned of.
     source, sink : a node, or a list of nodes
         Where the flow enters and leaves. Lists make a demand for each of their places, and a
         single node beside a list is repeated. A tuple is always one node's name.
-    length : float or array, shape (edges,)
+    length : float, array of shape (edges,), or "straight"
+        By default 1, with a warning if `position` says otherwise. "straight" takes the distance
+        between a tube's ends, in km if they are longitudes and latitudes.
         A tube of length 0 joins its two nodes: it passes any flow, whatever its D.
     lamp : int or array, shape (edges,)
         0 is dark, 1 feels the light's Φ_1, and 2 its Φ_2.
     foods : list of nodes
         In place of source and sink. Every pair is a demand, in the order of `combinations`.
     amount : float or array, shape (demands,)
-        What each demand sends. By default 1, or 1/√(n - 1) among n foods.
+        What each demand sends. By default 1, or 1/√(n - 1) among n foods. The S-shaped force
+        needs amounts of about that size, and `simulate` warns of others.
     position : dict, optional
-        Each node's (x, y), used only for drawing.
+        Each node's (x, y), for drawing. It sets no length unless you ask.
     crs : str, optional
         ``"epsg:4326"`` says that the positions are (longitude, latitude), so that the map is drawn
         with its true shape. A pyproj CRS serves too. A projected one, or ``"flat"``, is a plane.
@@ -64,8 +71,8 @@ class Network(Circuit):
     def from_maze(
         cls,
         text: str,
-        source: Any = ...,
-        sink: Any = ...,
+        source: object = ...,
+        sink: object = ...,
         *,
         foods: Iterable[Hashable] | None = None,
         amount: ArrayLike | None = None,
@@ -78,9 +85,10 @@ class Network(Circuit):
         else each ``F`` is a food. ``1`` and ``2`` are open cells under a lamp, which lights the
         tubes that touch them; a tube from a 1 to a 2 is dark.
 
-        Blank margins are dropped, and so are blanks beyond the outer wall, and the four lines
-        that head a ``.map`` file of the pathfinding benchmarks. Nodes are then named
-        (row, column), counted from 0.
+        Blank lines around the maze are dropped, and so are the indentation that its rows share,
+        and the four lines that head a ``.map`` file of the pathfinding benchmarks. Nodes are then
+        named (row, column), counted from 0. Blanks beyond the outer wall are no corridor. Blanks
+        at the edge that no wall shuts out are one, with a warning if they might not be meant.
 
         Parameters
         ----------
@@ -90,21 +98,32 @@ class Network(Circuit):
             The characters of your own maze, in place of ``"#"`` and ``". "``. Those named here
             lose any other meaning. A ``.map`` file needs ``wall="@OTW", corridor=".GS"``.
         """
-        given = {"source": source, "sink": sink, "foods": foods, "amount": amount}
         marked = source is ... and sink is ... and foods is None
-        return cls(**given | read_maze(text, wall, corridor, marked))
+        maze = read_maze(text, wall, corridor)
+        if marked:
+            source, sink, foods = maze.ends()
+        return cls(
+            maze.edges,
+            source,
+            sink,
+            length=1.0,
+            lamp=maze.lamp,
+            foods=foods,
+            amount=amount,
+            position=maze.position,
+        )
 
     @classmethod
     def from_networkx(
         cls,
-        graph: Any,
-        source: Any = ...,
-        sink: Any = ...,
+        graph: "networkx.Graph",
+        source: object = ...,
+        sink: object = ...,
         *,
         foods: Iterable[Hashable] | None = None,
         amount: ArrayLike | None = None,
         length: str | float | None = None,
-        position: Any = None,
+        position: Position = None,
         crs: object = None,
     ) -> "Network":
         """Any networkx graph, such as a street map from OSMnx, in the order of `graph.edges`.
@@ -120,16 +139,28 @@ class Network(Circuit):
             As for `Network`.
         length : str or float, optional
             The edges' attribute that holds it, or one length for all. By default "length", or
-            else "weight", or else 1, with a warning if the edges hold other numbers.
-        position : str, pair of str, or dict, optional
+            else "weight", or else 1, with a warning if the edges hold other numbers or the
+            positions say otherwise. "straight" is as for `Network`.
+        position : str, pair of str, dict or False, optional
             The nodes' attribute or attributes that hold it, or the positions themselves.
-            By default "pos", or else "x" and "y".
+            By default "pos", or else "x" and "y", with a warning if some are missing or seem to
+            stand under other names. False takes none.
         crs : str, optional
             As for `Network`. By default ``graph.graph["crs"]``, where OSMnx states it. Positions
             named as ``("lon", "lat")`` are taken to be just that.
         """
         tubes = read_graph(graph, length, position, crs)
-        return cls(source=source, sink=sink, foods=foods, amount=amount, **tubes)
+        return cls(
+            tubes.edges,
+            source,
+            sink,
+            length=tubes.length,
+            lamp=tubes.lamp,
+            foods=foods,
+            amount=amount,
+            position=tubes.position,
+            crs=tubes.crs,
+        )
 
     def simulate(
         self,
@@ -141,7 +172,7 @@ class Network(Circuit):
         times: ArrayLike | None = None,
         seed: int | None = None,
         boundary: str = "clamp",
-        force: str | Callable[[Any], Any] = "sigmoid",
+        force: str | Growth = "sigmoid",
         *,
         threads: int | None = None,
         progress: bool = True,
@@ -176,11 +207,28 @@ class Network(Circuit):
         schedule = checked_plan(model, t_end, dt, times)
         D = schedule.allocate(n_paths, start)
 
-        physics = describe(model, schedule, boundary == "mirror")
         growth = read_force(force, top=float(np.linalg.norm(self.amount)))
-        lamp = self.lamp.astype(np.uint8)
-        dynamics = Dynamics(physics, schedule, growth, self._plan, self._supplies, lamp)
+        dynamics = Dynamics(
+            physics=describe(model, schedule, boundary == "mirror"),
+            schedule=schedule,
+            force=growth,
+            plan=self._plan,
+            supplies=self._supplies,
+            lamp=self.lamp.astype(np.uint8),
+        )
+        if force == "sigmoid":
+            advice.on_amounts(self.demands)
         integrate(dynamics, start, seed, D, threads, progress)
-        t, table = read_only(schedule.times()), growth if callable(force) else None
-        given = model, schedule.t_end, schedule.dt, start, seed, boundary
-        return NetworkEnsemble(t, read_only(D), *given, network=self, force=force, _table=table)
+        return NetworkEnsemble(
+            t=read_only(schedule.times()),
+            D=read_only(D),
+            model=model,
+            t_end=schedule.t_end,
+            dt=schedule.dt,
+            start=start,
+            seed=seed,
+            boundary=boundary,
+            network=self,
+            force=force,
+            _table=growth if callable(force) else None,
+        )

@@ -1,7 +1,7 @@
 """Where a network's nodes lie: in a plane, or by longitude and latitude on the globe."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import FloatArray
 from .advice import warn
+from .columns import refuse_masked
+from .edges import Edge, look_alike
 
 EARTH_RADIUS = 6371.0  #: In km.
 LON_LAT = "epsg:4326"
+STRAIGHT = "straight"  #: As a length: the distance between a tube's ends.
 
 # A coordinate system is named by its EPSG code, or spelt out for PROJ or as WKT. These are the
 # codes of the world's system, and of those of the Americas, Europe, Asia and Oceania.
@@ -38,9 +41,12 @@ def read_places(position: Mapping[Any, ArrayLike], nodes: Iterable[Hashable]) ->
     _checks.instance("position", position, Mapping)
     places = {}
     for node in nodes:
-        xy = _checks.floats(f"position for the node {node!r}", position.get(node, ()))
+        name, given = f"position for the node {node!r}", position.get(node, ())
+        refuse_masked(name, given)
+        xy = _checks.floats(name, given)
         if xy.shape != (2,) or not np.isfinite(xy).all():
-            raise ValueError(f"position needs a finite pair (x, y) for the node {node!r}.")
+            hint = "" if node in position else look_alike(node, position)
+            raise ValueError(f"position needs a finite pair (x, y) for the node {node!r}.{hint}")
         places[node] = float(xy[0]), float(xy[1])
     return places
 
@@ -114,6 +120,17 @@ def _in_km(lon_lat: FloatArray) -> FloatArray:
     angle = np.arctan2(np.linalg.norm(across, axis=1), points @ up)
     bearing = np.arctan2(across[:, 0], across[:, 1])
     return EARTH_RADIUS * angle[:, None] * np.column_stack([np.sin(bearing), np.cos(bearing)])
+
+
+def straight_lengths(edges: Sequence[Edge], net: Placed) -> FloatArray:
+    """The distance between each tube's ends: on the globe, in km along a great circle."""
+    if (place := net.position) is None:
+        raise ValueError('length="straight" needs the nodes\' positions: pass position.')
+    first, second = np.array([(place[u], place[v]) for u, v in edges]).transpose(1, 0, 2)
+    if not is_geographic(net.crs):
+        return np.linalg.norm(first - second, axis=1)
+    chord = np.linalg.norm(_on_the_globe(first) - _on_the_globe(second), axis=1)
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
 
 
 def flat(net: Placed) -> Places | None:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,18 @@ from .._checks import FloatArray, read_only
 from ..integrator.ensemble import Ensemble
 from ..model import risk
 from .circuit import Circuit
-from .force import Force
+from .force import Force, Growth
+
+if TYPE_CHECKING:
+    import networkx
 
 _NO_FLOW = 1e-14  # A smaller part of the largest amount may be rounding alone.
 _VALUES_AT_ONCE = 2**22
+
+
+class _Way(NamedTuple):
+    outflow: float
+    to: Hashable
 
 
 def _index(name: str, value: int, count: int) -> int:
@@ -44,7 +52,7 @@ class NetworkEnsemble(Ensemble):
     """
 
     network: Circuit
-    force: Any
+    force: str | Growth
     _table: Force | None = None
 
     @cached_property
@@ -96,20 +104,21 @@ class NetworkEnsemble(Ensemble):
             Its place in `network.demands`.
         """
         net = self.network
-        chosen = net.demands[demand := _index("demand", demand, len(net.demands))]
+        demand = _index("demand", demand, len(net.demands))
+        chosen = net.demands[demand]
         Q = np.atleast_2d(net._flow(self._state(run, t)))[demand]
-        ways = defaultdict(list)
+        ways: dict[Hashable, list[_Way]] = defaultdict(list)
         for (u, v), flow in zip(net.edges, Q.tolist(), strict=True):
-            ways[u].append((flow, v))
-            ways[v].append((-flow, u))
+            ways[u].append(_Way(outflow=flow, to=v))
+            ways[v].append(_Way(outflow=-flow, to=u))
         route = [chosen.source]
         while route[-1] != chosen.sink:  # The pressure falls all the way, so this ends.
-            route.append(max(ways.pop(route[-1]), key=lambda way: way[0])[1])
+            route.append(max(ways.pop(route[-1]), key=lambda way: way.outflow).to)
         return route
 
     def to_networkx(
         self, run: int = 0, t: float | None = None, *, position: str | tuple[str, str] = "pos"
-    ) -> Any:
+    ) -> "networkx.Graph":
         """One run's tubes as a networkx Graph, or a MultiGraph if some are parallel.
 
         Edges have "length", "lamp", "D" and "load", and the graph has the network's "crs", if any.

@@ -78,11 +78,12 @@ def test_large_stars_conserve_flow_and_match_scipy(n_states):
 
 
 def test_open_tubes_behind_a_closed_one_share_the_flow_by_their_conductivities():
-    net = pn.Network(["ab", "ab", "bc", "cd", "dc"], "a", "d")
+    net = pn.Network(["ab", "ab", "bc", "cd", "dc"], "a", "d", lamp=[0, 0, 0, 1, 2])
     np.testing.assert_allclose(net.flow([1, 3, 0, 4, 1]), [0.25, 0.75, 1, 0.8, -0.2])
     np.testing.assert_allclose(net.flow(0), [0.5, 0.5, 1, 0.5, -0.5])
 
 
+@pytest.mark.filterwarnings("ignore:.*repeat an earlier road")
 @pytest.mark.parametrize("n_nodes, extra", [(9, 10), (13, 200)])
 def test_flows_match_exact_arithmetic_across_fifty_orders_of_magnitude(n_nodes, extra):
     rng = np.random.default_rng(2)

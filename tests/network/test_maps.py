@@ -69,7 +69,8 @@ def test_a_street_map_loses_no_route_and_doubles_no_street():
 def test_positions_under_other_names_can_be_named():
     graph = nx.path_graph(2)
     graph.add_nodes_from([(0, {"lon": 1, "lat": 2, "at": (5, 6)}), (1, {"lon": 3, "lat": 4})])
-    assert pn.Network.from_networkx(graph, 0, 1).position is None
+    with pytest.warns(UserWarning, match=r"position=\('lon', 'lat'\)"):
+        assert pn.Network.from_networkx(graph, 0, 1).position is None
     assert pn.Network.from_networkx(graph, 0, 1, position=("lon", "lat")).position[1] == (3, 4)
     with pytest.raises(ValueError, match="for the node 1"):
         pn.Network.from_networkx(graph, 0, 1, position="at")
