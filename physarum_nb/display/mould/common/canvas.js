@@ -16,13 +16,16 @@ export function sheet(canvas) {
   const ratio = PRINT.matches ? SHARPEST : min(min(devicePixelRatio, 2) * zoom, SHARPEST);
   const across = Math.round(width * ratio);
   const down = Math.round(height * ratio);
-  if (canvas.width !== across || canvas.height !== down) {
+  const pen = canvas.getContext("2d");
+  // Setting the size clears it too. On paper that is the only way: Chromium prints the other white.
+  if (canvas.width !== across || canvas.height !== down || PRINT.matches) {
     canvas.width = across;
     canvas.height = down;
+  } else {
+    pen.resetTransform();
+    pen.clearRect(0, 0, across, down);
   }
-  const pen = canvas.getContext("2d");
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
-  pen.clearRect(0, 0, width, height);
   pen.lineJoin = pen.lineCap = "round";
   return { pen, width, height };
 }

@@ -87,6 +87,7 @@ export class Mould extends HTMLElement {
     signal.onabort = () => [inView, resized].forEach((observer) => observer.disconnect());
 
     window.addEventListener("hashchange", () => followLink(this), { signal });
+    window.addEventListener("keydown", (event) => this.screen.pressed(event), { signal });
     // Every browser tells of printing beforehand. Chromium tells again once the paper is laid out.
     window.addEventListener("beforeprint", () => this.print(true), { signal });
     window.addEventListener("afterprint", () => this.print(false), { signal });
@@ -143,7 +144,7 @@ export class Mould extends HTMLElement {
 
   frame(now) {
     const { view } = this;
-    const running = this.playing && (this.visible || this.screen.full) && !this.printing;
+    const running = this.playing && (this.visible || this.screen.filled) && !this.printing;
     const seconds = running && this.last ? min((now - this.last) / 1000, 0.1) : 0;
     this.request = 0;
     this.last = running ? now : 0;

@@ -15,7 +15,6 @@ export class Screen {
     this.ownsPage = mould.parentElement?.classList.contains("mould-page") ?? false;
     this.ui.full.onclick = () => (this.full ? this.leave() : this.enter());
     this.ui.screen.onfullscreenchange = () => this.show(this.ui.screen.matches(":fullscreen"));
-    this.ui.screen.addEventListener("keydown", ({ key }) => key === "Escape" && this.leave());
     this.show(false);
   }
 
@@ -38,6 +37,10 @@ export class Screen {
   leave() {
     if (document.fullscreenElement) document.exitFullscreen();
     else this.show(false);
+  }
+
+  pressed({ key }) {
+    if (key === "Escape" && this.full) this.leave();
   }
 
   show(full) {

@@ -1,6 +1,6 @@
 // Where everything lies in a dish. The unit of length is a typical tube, and y points down.
 
-import { clamp, least, max, range } from "../common/numbers.js";
+import { clamp, least, max, min, range, sqrt } from "../common/numbers.js";
 import { gap } from "./geometry.js";
 
 // The picture's width over its height, as in view.css.
@@ -8,6 +8,10 @@ const ASPECT = 1.2;
 // Walls and the lamp lie on a grid with so many steps across the network, so that a link can
 // give their places exactly.
 export const GRID = 2000;
+// With more foods or tubes than these, everything is drawn smaller, down to a part of its size.
+const FEW_FOODS = 6;
+const FEW_TUBES = 600;
+const SMALLEST = 0.3;
 
 export class Layout {
   constructor({ points, ends }) {
@@ -37,6 +41,12 @@ export class Layout {
     // The radii of a finger and of the lamp's beam.
     this.reach = max(0.5, across / 28);
     this.beam = max(1.9, across / 7);
+  }
+
+  // The size of the marks, a food or a vein's girth, among so many foods.
+  markAmong(foods) {
+    const room = min(FEW_FOODS / foods, FEW_TUBES / this.lines.length);
+    return this.reach * clamp(sqrt(room), SMALLEST, 1);
   }
 
   // Whether the nodes fill their rectangle, as a lattice's do and a map's do not.

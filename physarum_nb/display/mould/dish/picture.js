@@ -3,15 +3,11 @@
 import { disc, placed, ring, sheet } from "../common/canvas.js";
 import { make } from "../common/controls.js";
 import { drawFood, drawVeins, YELLOW } from "../common/look.js";
-import { clamp, min, sin, sqrt } from "../common/numbers.js";
+import { min, sin, sqrt } from "../common/numbers.js";
 import { drawGlow, drawGround } from "./ground.js";
 import { drawNames, placeNames } from "./names.js";
 import { Veins } from "./veins.js";
 
-// With more foods or tubes than these, everything is drawn smaller, down to a part of its size.
-const FEW_FOODS = 6;
-const FEW_TUBES = 600;
-const SMALLEST = 0.3;
 // look.js draws a food with a radius of 19, and its fan with one of 60. A mark's size is 30 there.
 const LOOK_UNITS = 30;
 const FOOD_RADIUS = 19 / LOOK_UNITS;
@@ -43,16 +39,10 @@ export class Picture {
     return { pen, pixel };
   }
 
-  // The size of the marks: a food, or a vein's girth.
-  get mark() {
-    const { foods, tubes, layout } = this.dish;
-    const room = min(FEW_FOODS / foods.length, FEW_TUBES / tubes.length);
-    return layout.reach * clamp(sqrt(room), SMALLEST, 1);
-  }
-
   // `glow` is the model's light, and `cursor` a point to ring, if any.
   draw(seconds, glow, cursor) {
-    const { ui, dish, mark } = this;
+    const { ui, dish } = this;
+    const mark = dish.layout.markAmong(dish.foods.length);
     const { pen, pixel } = this.begin(ui.picture);
     this.beat += 3 * seconds;
     this.keepGround();
@@ -71,7 +61,7 @@ export class Picture {
     this.veins.draw(pen, dish, { mark, pixel, beat: this.beat });
     if (dish.lamp) this.drawLamp(pen);
     atEachFood((food) => drawFood(pen, 0, 0, dish.flow.fed[food] ? YELLOW : this.colours.second));
-    this.drawNames(pen, pixel);
+    this.drawNames(pen, pixel, FOOD_RADIUS * mark);
     const { reach } = dish.layout;
     if (cursor) ring(pen, ...cursor, reach, "#56b4e9", reach / 9);
   }
@@ -96,13 +86,13 @@ export class Picture {
     disc(pen, ...lamp, radius, shine);
   }
 
-  drawNames(pen, pixel) {
+  drawNames(pen, pixel, foodRadius) {
     const { dish } = this;
     const { left, top } = dish.layout.frame;
     const key = [pixel, ...dish.foods].join();
     placed(pen, left, top, pixel, 0, () => {
       if (this.names.key !== key) {
-        this.names = { key, labels: placeNames(pen, dish, pixel, FOOD_RADIUS * this.mark) };
+        this.names = { key, labels: placeNames(pen, dish, pixel, foodRadius) };
       }
       drawNames(pen, this.names.labels);
     });

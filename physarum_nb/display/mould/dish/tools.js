@@ -97,9 +97,11 @@ export class Hand {
       : TOOLS[chosen(this.ui.tool)].hint;
   }
 
-  putDown(point) {
+  // A finger takes hold of a food from further off than a pointer does.
+  putDown(point, finger = false) {
     const { foods, layout } = this.dish;
-    const within = foods.filter((node) => gap(layout.points[node], point) < layout.reach);
+    const reach = finger ? layout.reach : layout.markAmong(foods.length);
+    const within = foods.filter((node) => gap(layout.points[node], point) < reach);
     this.grip = { from: point, food: foods.indexOf(layout.nearest(point, within)), dragged: false };
   }
 
@@ -119,7 +121,7 @@ export class Hand {
     if (event.button || !event.isPrimary) return;
     this.ui.picture.setPointerCapture(event.pointerId);
     this.ringShows = false;
-    this.putDown(this.pointOf(event));
+    this.putDown(this.pointOf(event), event.pointerType === "touch");
   }
 
   pointerMoves(event) {

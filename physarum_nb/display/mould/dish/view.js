@@ -14,9 +14,10 @@ import { Hand, TOOLS } from "./tools.js";
 
 // The key of the reader's own scene, beside those of the presets.
 const OWN = "own";
+const KEYS = [OWN, ...Object.keys(PRESETS)];
 // The most units of time in a second, and the time by which a dish has taken shape.
 const TOP_PACE = 40;
-const GROWN = 55;
+const GROWN = 95;
 
 const titleOf = (key) => PRESETS[key]?.title ?? "Free play";
 const loudest = (scene) => max(0.4, scene.alpha);
@@ -25,16 +26,14 @@ class DishView {
   constructor(ui, setup, random) {
     Object.assign(this, { ui, setup, random });
     this.hand = new Hand(ui, () => this.takeOver());
-    const keys = [OWN, ...Object.keys(PRESETS)];
-    this.keys = keys;
-    radios(ui.presets, keys.map(titleOf));
+    radios(ui.presets, KEYS.map(titleOf));
     radios(ui.tool, Object.keys(TOOLS));
     radios(ui.force, FORCES);
     choose(ui.tool, "food");
 
     // A click, since to choose the present preset again replays it.
     ui.presets.onclick = ({ target }) => {
-      if (target.value) this.open(keys.find((key) => titleOf(key) === target.value));
+      if (target.value) this.open(KEYS.find((key) => titleOf(key) === target.value));
     };
     ui.noise.oninput = () => {
       this.takeOver();
@@ -122,7 +121,7 @@ class DishView {
 
   apply(fields) {
     const { ui } = this;
-    const key = fields.choice("scene", this.keys);
+    const key = fields.choice("scene", KEYS);
     const tool = fields.choice("tool", Object.keys(TOOLS));
     if (fields.has("food")) {
       const dish = this.freshDish(key);
@@ -140,10 +139,10 @@ class DishView {
 
   summary() {
     const { alpha, amount, linear, clock, foods } = this.dish;
+    const scaled = amount === 1 ? "" : `, ${amount} times the amount`;
     return (
       `One mould among ${foods.length} foods at t = ${clock.t.toFixed()}, with noise ` +
-      `α = ${alpha.toFixed(3)}, the ${linear ? "linear" : "S-shaped"} force` +
-      (amount === 1 ? "." : ` and ${amount} times the amount.`)
+      `α = ${alpha.toFixed(3)}${scaled} and the ${linear ? "linear" : "S-shaped"} force.`
     );
   }
 

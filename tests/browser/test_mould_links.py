@@ -1,0 +1,205 @@
+"""A link brings back a setting, today and in every later release."""
+
+import re
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import physarum_nb as pn
+from physarum_nb.display import Mould
+
+expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.xdist_group("mould")
+
+# Links of version 1, as readers keep them. Never change these.
+TUBES = (
+    "#mould=1&view=tubes&n=1&speed=2&light=by+hand&noise=0.1"
+    "5&period=300&lamp=1&lampx=120&check=476574a2"
+)
+PLANE = "#mould=1&view=plane&n=1&speed=0.5&noise=0.07&start1=0.9&start2=0.25&check=28d2e9d8"
+DISH = (
+    "#mould=1&view=dish&n=2&speed=1&scene=own&tool=lamp&noise=0.12&amount=0.5"
+    "&force=linear&demands=pairs&food=0_0.2000_0.1000_2000"
+    "&walls=1250_-100.1250_600.1250_1100*250_1900.250_2100&lamp=500_1000&check=ffc99882"
+)
+PRESET = "#mould=1&view=dish&n=1&speed=1&scene=short-cut&tool=food&check=eae2850a"
+
+GRID = nx.grid_2d_graph(5, 5)
+NET = pn.Network(GRID.edges, (0, 0), (4, 4), position={node: node for node in GRID})
+CONTROLS = """mould => [...mould.shadowRoot.querySelectorAll("input:checked, output")]
+    .map((control) => control.value)"""
+ARRANGEMENT = """mould => {
+    const { foods, demands, open, lamp } = mould.view.state();
+    return { foods, demands, open, lamp };
+}"""
+FRAMES = "async () => { for (let i = 0; i < 3; i++) await new Promise(requestAnimationFrame) }"
+
+
+def signed(text):
+    """With its checksum, 32-bit FNV-1a."""
+    check = 0x811C9DC5
+    for byte in text.encode():
+        check = (check ^ byte) * 0x01000193 % 2**32
+    return f"#{text}&check={check:08x}"
+
+
+def altered(link, old, new):
+    assert old in link
+    return signed(link[1:].partition("&check")[0].replace(old, new))
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    """A page with the views "tubes" and "plane", and two dishes."""
+    model = pn.Model(pn.Light.symmetric(omega=0.01), alpha=0.04)
+    dish = Mould(pn.Model(pn.Light.constant(0, 0), alpha=0), network=NET)
+    moulds = Mould(model), Mould(pn.Model(pn.Light.biased(), 0.038).secular(), "plane"), dish, dish
+    file = tmp_path_factory.mktemp("links") / "page.html"
+    html = "".join(mould._repr_html_() for mould in moulds)
+    file.write_text(f'<!doctype html><meta charset="utf-8">{html}', encoding="utf-8")
+    return file.as_uri()
+
+
+def visit(tab, address):
+    tab.emulate_media(reduced_motion="reduce")
+    tab.goto("about:blank")
+    tab.goto(address)
+    tab.evaluate(FRAMES)
+    return tab.locator(".live-mould").all()
+
+
+def controls(mould):
+    mould.page.evaluate(FRAMES)
+    return mould.evaluate(CONTROLS)
+
+
+def copy(mould):
+    catch = "navigator.clipboard.writeText = async (text) => { window.copied = text }"
+    mould.page.evaluate(f"() => {{ {catch} }}")
+    mould.get_by_role("button", name="Copy link").click()
+    expect(mould.get_by_text("Link copied.")).to_be_visible()
+    return mould.page.evaluate("copied")
+
+
+def drag(canvas, *parts):
+    """Through points that are given as parts of the canvas's size."""
+    canvas.scroll_into_view_if_needed()
+    box, mouse = canvas.bounding_box(), canvas.page.mouse
+    first, *rest = np.array(parts) * (box["width"], box["height"]) + (box["x"], box["y"])
+    mouse.move(*first)
+    mouse.down()
+    for point in rest:
+        mouse.move(*point, steps=5)
+    mouse.up()
+
+
+def test_links_of_version_1_still_open(tab, address):
+    tubes = visit(tab, address + TUBES)[0]
+    assert controls(tubes) == ["0.150", "by hand", "300", "path 2", "× 2"]
+    plane = visit(tab, address + PLANE)[1]
+    assert controls(plane) == ["0.90", "0.25", "0.070", "× 0.5"]
+    assert controls(visit(tab, address + PRESET)[2])[0] == "Short cut"
+
+    *_, other, dish = visit(tab, address + DISH)
+    assert controls(dish) == ["Free play", "lamp", "0.120", "× 0.50", "linear", "× 1"]
+    assert controls(other) == ["Free play", "food", "0.000", "× 1.00", "S-shaped", "× 1"]
+    found = dish.evaluate(ARRANGEMENT)
+    assert [NET.nodes[k] for k in found["foods"]] == [(0, 4), (4, 4), (2, 0)]
+    cut = {edge for e, edge in enumerate(NET.edges) if e not in found["open"]}
+    assert cut == {((2, y), (3, y)) for y in (2, 3, 4)} | {((0, 0), (1, 0))}
+    assert found["lamp"] == pytest.approx([2, 4])  # In eighths of the network.
+    expect(dish).to_be_in_viewport()
+    assert tab.problems == []
+
+
+@pytest.mark.parametrize(("number", "preset"), [(0, "trap"), (1, "Middle state")])
+def test_a_copied_link_brings_back_the_controls(tab, address, number, preset):
+    mould = visit(tab, address + "?token=secret")[number]
+    usual = controls(mould)
+    mould.get_by_role("button", name=preset).click()
+    for name in ("noise", "speed"):
+        mould.get_by_role("slider", name=name).press("End")
+    wanted, link = controls(mould), copy(mould)
+    assert link == tab.url
+    assert "secret" not in link
+    assert controls(visit(tab, link)[number]) == wanted != usual
+
+
+@pytest.mark.parametrize("scene", ["Free play", "Maze"])
+def test_a_copied_link_brings_back_the_food_the_walls_and_the_lamp(tab, address, scene):
+    dish = visit(tab, address)[3]
+    dish.get_by_role("radio", name=scene).click()
+    usual = dish.evaluate(ARRANGEMENT)
+    for tool, parts in [
+        ("food", [(0.5, 0.5)]),
+        ("wall", [(0.3, 0.02), (0.45, 0.61), (0.8, 0.7)]),
+        ("wall", [(0.6, 0.3)]),
+        ("erase", [(0.3, 0.3), (0.5, 0.33)]),
+        ("lamp", [(0.7, 0.2)]),
+    ]:
+        dish.get_by_role("radio", name=tool, exact=True).click()
+        drag(dish.locator("#picture"), *parts)
+    dish.get_by_role("slider", name="amount").press("Home")
+    wanted, link = (controls(dish), dish.evaluate(ARRANGEMENT)), copy(dish)
+    assert all(wanted[1][name] != usual[name] for name in ("foods", "open", "lamp"))
+    again = visit(tab, link)[3]
+    assert (controls(again), again.evaluate(ARRANGEMENT)) == wanted
+    assert copy(again) == link
+
+
+@pytest.mark.parametrize(
+    ("link", "number", "word"),
+    [
+        (DISH[:-40], 0, "is damaged"),
+        (DISH.replace("0.12", "0.13"), 0, "is damaged"),
+        ("#mould=", 0, "is damaged"),
+        ("#mould=%E0%A4%A", 0, "is damaged"),
+        (altered(DISH, "1250_600", "1250_600." * 2000 + "0_0"), 0, "is too long"),
+        (altered(DISH, "mould=1", "mould=2"), 0, "needs a newer edition"),
+        (altered(DISH, "n=2", "n=3"), 0, "does not fit"),
+        (altered(DISH, "scene=own", "scene=constructor"), 3, "does not fit"),
+        (altered(DISH, "tool=lamp", "tool=<b id=added>lamp</b>"), 3, "does not fit"),
+        (altered(DISH, "noise=0.12", "noise=NaN"), 3, "is damaged"),
+        (altered(DISH, "noise=0.12", "noise=9"), 3, "does not fit"),
+        (altered(DISH, "demands=pairs", "demands=given"), 3, "does not fit"),
+        (altered(DISH, "food=0_0", "food=5000_0"), 3, "does not fit"),
+        (altered(DISH, "&lamp=500_1000", ""), 3, "is damaged"),
+        (altered(PLANE, "start2=0.25", "start2=-1"), 1, "does not fit"),
+    ],
+    ids=lambda value: str(value)[-12:],
+)
+def test_a_bad_link_gives_the_usual_mould_and_a_word(tab, address, link, number, word):
+    usual = [mould.evaluate(CONTROLS) for mould in visit(tab, address)]
+    moulds = visit(tab, address + link)
+    assert [mould.evaluate(CONTROLS) for mould in moulds] == usual
+    expect(tab.get_by_text("so here is the usual mould")).to_have_count(1)
+    expect(moulds[number].locator("#word")).to_contain_text(word)
+    assert tab.locator("#added").count() == 0
+    assert tab.problems == []
+
+
+def test_a_link_is_followed_without_a_reload_and_other_anchors_are_left_alone(tab, address):
+    plane = visit(tab, address)[1]
+    for fragment, noise in [
+        (PLANE, "0.070"),
+        ("#moulds-in-a-maze", "0.070"),
+        (altered(PLANE, "noise=0.07", "noise=7"), "0.038"),
+    ]:
+        tab.evaluate("fragment => location.hash = fragment", fragment)
+        assert controls(plane)[2] == noise
+
+
+def test_without_a_clipboard_the_link_is_shown(tab, address):
+    tubes = visit(tab, address)[0]
+    tab.evaluate("Object.defineProperty(navigator, 'clipboard', { value: undefined })")
+    tubes.get_by_role("button", name="Copy link").click()
+    expect(tubes.get_by_role("textbox")).to_have_value(re.compile(r"page\.html#mould=1&view=tubes"))
+
+
+def test_a_notebook_has_no_link_and_says_what_to_do(tab, address):
+    tubes = visit(tab, address)[0]
+    tab.evaluate("document.body.id = 'jupyter-config-data'")
+    tubes.get_by_role("button", name="Copy link").click()
+    expect(tubes.locator("#word")).to_contain_text(".save(")
+    assert tab.url == address
