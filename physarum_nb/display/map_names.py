@@ -59,19 +59,21 @@ def _box(text: str, node: FloatArray, side: _Side) -> Bbox:
 
 
 def write_names(
-    ax: Axes, texts: list[str], places: FloatArray, marks: FloatArray, scale: float
+    ax: Axes, texts: list[str], places: FloatArray, drawn: FloatArray, scale: float
 ) -> None:
     """Write each text beside its place, on the side where it covers the least.
 
-    `marks` are the places of the terminals, and `scale` is the points to a unit of position.
+    `drawn` are places that should stay in view, and `scale` is the points to a unit of position.
     """
-    dots = [Bbox([mark - 2, mark + 2]) for mark in scale * marks]
     written: list[Bbox] = []
     for text, place in zip(texts, places, strict=True):
         boxes = [_box(text, scale * place, side) for side in _SIDES]
-        # To cover another name is far worse than to cover a mark.
-        harm = [10 * box.count_overlaps(written) + box.count_overlaps(dots) for box in boxes]
-        best = int(np.argmin(harm))
+        # To cover another name is worse than to cover any amount of the drawing.
+        harm = [
+            (box.count_overlaps(written), box.padded(2).count_contains(scale * drawn))
+            for box in boxes
+        ]
+        best = harm.index(min(harm))
         side = _SIDES[best]
         written.append(boxes[best])
         ax.annotate(

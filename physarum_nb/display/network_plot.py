@@ -22,6 +22,7 @@ from .style import COLOURS
 _TUBE = "#7A4A00"
 _BED = ("#CFCFCF", "#9ED9C9", "#F2BE96")  # Dark, and pale shades of the two paths' colours.
 _THICKEST = 1.5  # A larger D is drawn no thicker, or it would hide its lamp.
+_FAINT = 0.2  # A name may cover a tube with a smaller D.
 _MARGIN = 0.07
 _MOST_INK = 0.3  # The share of the picture that open tubes may cover.
 _MOST_LETTERS = 8  # More terminals than this are drawn as dots.
@@ -141,7 +142,8 @@ def network(
     else:
         _draw_letters(ax, net, marks)
     named = np.array([place[node] for node in texts])
-    write_names(ax, list(texts.values()), named, marks, room.scale)
+    middles = [curve.mean(axis=0) for curve, thick in zip(curves, D > _FAINT, strict=True) if thick]
+    write_names(ax, list(texts.values()), named, np.vstack([marks, *middles]), room.scale)
     ax.margins(_MARGIN)
     ax.set_aspect("equal")
     ax.set_axis_off()

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 from numpy.typing import ArrayLike
 
-from ..model import Light, Model
+from ..model import Light, Model, require_steps
 from ..stability import basin_borders, fixed_points
 from .network_plot import network as network
 from .style import COLOURS
@@ -51,6 +51,7 @@ def best_choice(ax: Axes, light: Light, t_end: float) -> None:
 
 def schedule(ax: Axes, light: Light) -> None:
     """One period of the light on each path, with dotted means."""
+    require_steps(light)
     for path, dashes in enumerate(("-", "--")):
         name = f"path {path + 1}"
         style: dict[str, Any] = {"color": COLOURS[name], "label": name, "ls": dashes, "lw": 2}
