@@ -13,6 +13,7 @@ parts:
       - file: book/07_your_own_experiment
       - file: book/08_networks
       - file: book/09_many_foods
+      - file: book/10_tokyo
   - caption: Appendix
     chapters:
       - file: book/appendix/primer
