@@ -21,6 +21,7 @@ parts:
       - file: book/appendix/numerics
       - file: book/appendix/performance
       - file: book/appendix/running
+      - file: book/appendix/maps
       - file: book/appendix/data
       - file: book/appendix/api
       - file: book/appendix/glossary
