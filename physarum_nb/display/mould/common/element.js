@@ -62,6 +62,7 @@ export class Mould extends HTMLElement {
 
     ui.play.onclick = () => this.play(!this.playing);
     ui.reset.onclick = () => this.view.restart();
+    ui.word.onclick = () => this.say("");
     ui.share.onclick = () => copyLink(this);
     this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
     // The style sheet makes a change of theme end in a transition.

@@ -2,6 +2,8 @@
 
 import { BadLink, isLink, readLink, UNFIT, writeLink } from "./link.js";
 
+const COPIED = "Link copied.";
+
 // A notebook's address holds a token, or that of a frame, and does not lead to this output.
 function hasAddress() {
   const inNotebook = document.getElementById("jupyter-config-data") || window.Jupyter;
@@ -30,7 +32,8 @@ export async function copyLink(mould) {
   window.history.replaceState(window.history.state, "", address);
   try {
     await navigator.clipboard.writeText(address);
-    mould.say("Link copied.");
+    mould.say(COPIED);
+    setTimeout(() => mould.ui.word.textContent === COPIED && mould.say(""), 4000);
   } catch {
     // Browsers keep the clipboard from pages that are served without encryption.
     mould.say("Copy this link:", address);

@@ -1,6 +1,7 @@
 // What a mould lies on: a plate, a maze's corridors or a map's land. And the walls.
 
 import { curve, disc, outline, placed } from "../common/canvas.js";
+import { max } from "../common/numbers.js";
 import { WALL } from "./walls.js";
 
 const RIM = "#33424f";
@@ -71,8 +72,9 @@ export function drawGround({ pen, pixel }, dish, colours) {
   } else if (layout.isFull) drawPlate(pen, layout);
   else drawLand(pen, layout, pixel);
   if (scene.kilometres) drawScale(pen, layout, scene.kilometres, pixel);
-  segments(pen, walls, "#0b1016", 2.8 * WALL);
-  segments(pen, walls, "#7d8fa5", 1.6 * WALL);
+  const wall = max(WALL, 2.5 * pixel);
+  segments(pen, walls, "#0b1016", 2.8 * wall);
+  segments(pen, walls, "#7d8fa5", 1.6 * wall);
 }
 
 // The tubes under one of the model's lamps, which the style sheet blurs.
