@@ -1,14 +1,17 @@
 import functools
 import json
 import re
+import shutil
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import physarum_nb as pn
 from physarum_nb.display import Mould
+from physarum_nb.display.mould import markup
 
 expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.xdist_group("mould")
@@ -217,6 +220,21 @@ def test_the_description_stays_text_and_a_still_stands_in_for_the_script(browser
             else:
                 expect(mould.get_by_text(alt)).to_be_visible()
                 assert mould.get_by_role("img").bounding_box()["height"] > 200
+
+
+def test_its_files_are_found_in_a_zip(python, tmp_path):
+    package = Path(pn.__file__).parent
+    shutil.copytree(package, tmp_path / package.name, ignore=shutil.ignore_patterns("__pycache__"))
+    archive = shutil.make_archive(tmp_path / "package", "zip", tmp_path, package.name)
+    script = f"""
+        import sys
+        sys.path.insert(0, {archive!r})
+        from physarum_nb.display.mould import markup
+        print(markup.__file__, markup._definition("dish")[0])
+    """
+    printed = python(script).stdout.read()
+    assert printed.startswith(archive)
+    assert printed.split()[-1] == markup._definition("dish")[0]
 
 
 @pytest.mark.parametrize(
