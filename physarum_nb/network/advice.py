@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import statistics
 import warnings
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Sequence
@@ -91,11 +92,11 @@ def on_amounts(demands: Sequence[Demand]) -> None:
     for demand in demands:
         squares[demand.source] += demand.amount**2
         squares[demand.sink] += demand.amount**2
-    loads = np.sqrt(list(squares.values()))  # Of a tube that alone serves each terminal.
-    typical, (low, high) = float(np.median(loads)), _SOUND_LOADS
+    loads = [math.sqrt(square) for square in squares.values()]  # Of a terminal's only tube.
+    typical, (low, high) = statistics.median(loads), _SOUND_LOADS
     if typical > high:
         outcome = "most tubes will stay open"
-    elif np.sqrt(np.mean(loads**2)) < low:  # Not the median: a few large towns may set the scale.
+    elif statistics.fmean(squares.values()) < low**2:  # A few large towns may set the scale.
         outcome = "even the tubes in use will all but close"
     else:
         return
