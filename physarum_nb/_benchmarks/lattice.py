@@ -34,9 +34,11 @@ class Equations(NamedTuple):
 def lattice(side: int, n_foods: int = 2) -> Network:
     """Food in opposite corners, then the others, then the inside. Every tube is under a lamp."""
     nodes = np.arange(side**2).reshape(side, side)
-    across, down = (nodes[:, :-1], nodes[:, 1:]), (nodes[:-1], nodes[1:])
-    edges = np.concatenate([np.stack(ends, axis=-1).reshape(-1, 2) for ends in (across, down)])
-    foods = nodes[[0, -1, 0, -1, side // 2, side // 4], [0, -1, -1, 0, side // 2, side // 2]]
+    across = np.column_stack([nodes[:, :-1].ravel(), nodes[:, 1:].ravel()])
+    down = np.column_stack([nodes[:-1].ravel(), nodes[1:].ravel()])
+    edges = np.concatenate([across, down])
+    corners = [nodes[0, 0], nodes[-1, -1], nodes[0, -1], nodes[-1, 0]]
+    foods = np.array([*corners, nodes[side // 2, side // 2], nodes[side // 4, side // 2]])
     position = {node: divmod(node, side) for node in range(side**2)}
     lamp = 1 + np.arange(len(edges)) % 2
     return Network(edges, foods=foods[:n_foods], lamp=lamp, position=position)
@@ -116,6 +118,12 @@ def _cholmod(equations: Equations, supernodal: bool) -> Solver:
     return solve
 
 
+def absent() -> list[str]:
+    """The rivals that are not installed."""
+    modules = {"qdldl": "qdldl", "CHOLMOD": "cvxopt"}
+    return [name for name, module in modules.items() if not find_spec(module)]
+
+
 def rivals(net: Network) -> dict[str, Solver]:
     """Each finds the pressures from a matrix made beforehand, and is checked against `net.flow`.
 
@@ -126,9 +134,9 @@ def rivals(net: Network) -> dict[str, Solver]:
     solvers = {"spsolve": _spsolve(equations), "solveh_banded": _banded(equations)}
     if len(net.nodes) <= _MOST_NODES_FOR_DENSE:
         solvers["dense Cholesky"] = _dense(equations)
-    if find_spec("qdldl"):
+    if "qdldl" not in absent():
         solvers["qdldl"] = _qdldl(equations)
-    if find_spec("cvxopt"):
+    if "CHOLMOD" not in absent():
         solvers["CHOLMOD, supernodal"] = _cholmod(equations, supernodal=True)
         solvers["CHOLMOD, simplicial"] = _cholmod(equations, supernodal=False)
 

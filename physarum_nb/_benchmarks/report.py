@@ -4,83 +4,37 @@ import math
 import os
 import platform
 import re
-import subprocess
-import sys
-import time
-import timeit
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from .. import Light, Model, density, risk, simulate
+from .. import Light, Model, Network, density, risk, simulate
+from .._checks import FloatArray
 from ..integrator.ensemble import standard_error
 from . import lattice, rivals
 from .frame_rate import frame_rate
+from .kanto import kanto
 from .rivals import DT, MODEL
+from .timing import OWN_TIME, fresh_process, not_timed, one_core, race, table, timed
 
 PAPER_PATHS, PAPER_STEPS = 5000, round(200 * math.pi / DT)
 OURS, BASELINE, LIMIT = "physarum-nb", "plain numba", "the drift alone"
+_OTHER_PATHS = {LIMIT: 5120, "sdeint": 32}  # Whole blocks for the one; the other is slow.
+_LONE, _BLOCK = "one run", "each of 16 runs"
+_RUNS = {_LONE: 1, _BLOCK: 16}
 
 
-def _ours(n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1) -> Any:
+def _ours(n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1) -> FloatArray:
     end = n_steps * DT
     run = simulate(model, end, n_paths, DT, times=end, seed=1, threads=threads, progress=False)
     return run.D[:, 0]
-
-
-def _race(tasks: Mapping[Any, Callable[[], Any]], rounds: int) -> tuple[dict[Any, float], dict]:
-    """Each task's best time and its result. They take turns, so that all meet the same load."""
-    best, results = dict.fromkeys(tasks, math.inf), {}
-    for _ in range(rounds):
-        for name, task in tasks.items():
-            began = time.perf_counter()
-            results[name] = task()
-            best[name] = min(best[name], time.perf_counter() - began)
-    return best, results
-
-
-@contextmanager
-def _one_core() -> Iterator[None]:
-    """Where the system allows it, hold this thread and those that it starts to one core."""
-    if sys.platform != "linux":
-        yield
-        return
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, cores)
-
-
-def _fresh_process(code: str) -> tuple[float, float]:
-    """Seconds and peak gigabytes of a new Python that imports the package and runs `code`."""
-    script = f"import physarum_nb as pn; model = pn.Model(pn.Light.biased()).secular(); {code}"
-    if (
-        sys.platform == "linux"
-    ):  # Its own count of the peak would include this, the parent, process.
-        script += "; print(open('/proc/self/status').read())"
-    began = time.perf_counter()
-    status = subprocess.check_output([sys.executable, "-c", script], text=True)
-    found = re.search(r"VmHWM:\s*(\d+)", status)
-    return time.perf_counter() - began, 1024e-9 * int(found[1]) if found else math.nan
-
-
-def _table(*rows: tuple[str, ...]) -> str:
-    lines = [rows[0], ("---",) * len(rows[0]), *rows[1:]]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
-
-
-def _not_timed(wanted: Iterable[str], timed: Iterable[str]) -> str:
-    absent = sorted(set(wanted) - set(timed))
-    return f"\n\nNot installed, so not timed: {', '.join(absent)}." if absent else ""
 
 
 def steps(thorough: bool) -> int:
@@ -100,55 +54,67 @@ def hardware() -> str:
 
 def solvers(thorough: bool) -> tuple[str, dict[str, float]]:
     """Every solver on one core: the table, and each one's nanoseconds per step of a run."""
-    n_steps, paths = steps(thorough), {LIMIT: 5120, "sdeint": 32}
-    ours: dict[str, Any] = {LIMIT: rivals.drift_alone, OURS: _ours, BASELINE: rivals.plain_numba}
-    others = {name: solver for name, solver in rivals.LIBRARIES.items() if find_spec(name.lower())}
-    cost, final = dict[str, float](), dict[str, Any]()
-    for group, rounds in ((ours, 3), (others, 2)):  # The first round compiles.
-        tasks = {
-            name: partial(f, paths.get(name, PAPER_PATHS), n_steps) for name, f in group.items()
+    n_steps = steps(thorough)
+
+    def tasks(group: dict[str, rivals.Solver]) -> dict[str, Callable[[], FloatArray]]:
+        return {
+            name: partial(solver, _OTHER_PATHS.get(name, PAPER_PATHS), n_steps)
+            for name, solver in group.items()
         }
-        with _one_core():
-            seconds, results = _race(tasks, rounds)
-        cost |= {name: 1e9 * seconds[name] / math.prod(tasks[name].args) for name in group}
-        final |= results
-    means = {name: (risk(D).mean(), standard_error(risk(D))) for name, D in final.items()}
-    rows = []
-    for name, (mean, error) in means.items():
-        if name != LIMIT and abs(mean - means[OURS][0]) > 4 * math.hypot(error, means[OURS][1]):
-            raise AssertionError(f"{name} gives mean c = {mean:.3f}, not {means[OURS][0]:.3f}.")
-        shown = "no noise" if name == LIMIT else f"{mean:.3f} ± {error:.3f}"
+
+    absent = [name for name in rivals.LIBRARIES if not find_spec(name.lower())]
+    libraries = {name: solver for name, solver in rivals.LIBRARIES.items() if name not in absent}
+    in_numba = tasks({LIMIT: rivals.drift_alone, OURS: _ours, BASELINE: rivals.plain_numba})
+    with one_core():  # The first round compiles.
+        best = race(in_numba, rounds=3) | race(tasks(libraries), rounds=2)
+    cost = {
+        name: 1e9 * found.seconds / (_OTHER_PATHS.get(name, PAPER_PATHS) * n_steps)
+        for name, found in best.items()
+    }
+
+    rows, our_c = [], risk(best[OURS].result)
+    for name, found in best.items():
+        c = risk(found.result)
+        allowed = 4 * math.hypot(standard_error(c), standard_error(our_c))
+        if name != LIMIT and abs(c.mean() - our_c.mean()) > allowed:
+            raise AssertionError(f"{name} gives mean c = {c.mean():.3f}, not {our_c.mean():.3f}.")
+        shown = "no noise" if name == LIMIT else f"{c.mean():.3f} ± {standard_error(c):.3f}"
         rows.append((name, f"{cost[name]:.2f}", f"{cost[name] / cost[OURS]:.2f}", shown))
-    table = _table(("solver", "ns per step of a run", f"time against {OURS}", "mean c"), *rows)
-    return table + _not_timed(rivals.LIBRARIES, cost), cost
+    heads = "solver", "ns per step of a run", f"time against {OURS}", "mean c"
+    return table(heads, rows) + not_timed(absent), cost
 
 
 def scaling(thorough: bool) -> str:
     """How the cost of a step changes with the task."""
     paths, n_steps = PAPER_PATHS, steps(thorough)
-    usual, alone = partial(_ours, paths, n_steps), 400 * n_steps
-    # Never shortened: a task of milliseconds would time the start of the threads.
-    whole = partial(_ours, paths, PAPER_STEPS)
-    periodic = partial(usual, replace(MODEL, light=Light.biased()))
-    dying = partial(_ours, paths // 4, 4 * n_steps, Model(Light.constant(0.6, 0), alpha=0))
-    one_run = partial(_ours, 1, alone), partial(rivals.plain_single, alone)
-    pairs = {
-        "speed on two cores against one": (whole, partial(whole, threads=2)),
-        "time under periodic light (ω = 10) against constant": (periodic, usual),
-        "time at α = 0, as a path dies away, against α = 0.05": (dying, usual),
-        "time of one run against a plain numba loop": one_run,
+    periodic, dying = replace(MODEL, light=Light.biased()), Model(Light.constant(0.6, 0), alpha=0)
+    tasks: dict[str, Callable[[], object]] = {
+        "usual": partial(_ours, paths, n_steps),
+        # Never shortened: a task of milliseconds would time the start of the threads.
+        "one core": partial(_ours, paths, PAPER_STEPS),
+        "two cores": partial(_ours, paths, PAPER_STEPS, threads=2),
+        "periodic": partial(_ours, paths, n_steps, periodic),
+        "dying": partial(_ours, paths // 4, 4 * n_steps, dying),
+        "alone": partial(_ours, 1, 400 * n_steps),
+        "plain alone": partial(rivals.plain_single, 400 * n_steps),
     }
-    best = _race({task: task for pair in pairs.values() for task in pair}, rounds=3)[0]
-    ratios = {name: best[first] / best[second] for name, (first, second) in pairs.items()}
-    for name, size in (("runs", (10 * paths, n_steps)), ("steps", (paths, 10 * n_steps))):
-        seconds = timeit.timeit(partial(_ours, *size), number=1)
-        ratios[f"time with ten times the {name}"] = seconds / best[usual]
+    best = {name: found.seconds for name, found in race(tasks, rounds=3).items()}
+    more_runs = timed(partial(_ours, 10 * paths, n_steps)).seconds
+    more_steps = timed(partial(_ours, paths, 10 * n_steps)).seconds
     small = "pn.simulate(model, {}, 256, progress=False)"
-    start, short = min(_fresh_process(small.format(10)) for _ in range(3 if thorough else 1))
-    long = _fresh_process(small.format(10_000))[1]
-    ratios["peak memory with a thousand times the steps"] = long / short
-    ratios["seconds to start Python, import, and finish a small task (warm cache)"] = start
-    return _table(("comparison", "measured"), *((name, f"{x:.2f}") for name, x in ratios.items()))
+    short = min(fresh_process(small.format(10)) for _ in range(3 if thorough else 1))
+    long = fresh_process(small.format(10_000))
+    measured = {
+        "speed on two cores against one": best["one core"] / best["two cores"],
+        "time under periodic light (ω = 10) against constant": best["periodic"] / best["usual"],
+        "time at α = 0, as a path dies away, against α = 0.05": best["dying"] / best["usual"],
+        "time of one run against a plain numba loop": best["alone"] / best["plain alone"],
+        "time with ten times the runs": more_runs / best["usual"],
+        "time with ten times the steps": more_steps / best["usual"],
+        "peak memory with a thousand times the steps": long.gigabytes / short.gigabytes,
+        "seconds to start Python, import, and finish a small task (warm cache)": short.seconds,
+    }
+    return table(("comparison", "measured"), [(name, f"{x:.2f}") for name, x in measured.items()])
 
 
 def densities(baseline_ns: float, thorough: bool) -> str:
@@ -157,60 +123,106 @@ def densities(baseline_ns: float, thorough: bool) -> str:
     density(replace(MODEL, alpha=0.1), 10)  # Compiles.
     for alpha in (0.01, 0.04) if thorough else (0.04,):
         model, times = replace(MODEL, alpha=alpha), np.logspace(-2, 7, 100)
-        with _one_core():
-            seconds = timeit.timeit(partial(density, model, times), number=1)
+        with one_core():
+            seconds = timed(partial(density, model, times)).seconds
         code = f"pn.density(pn.Model(model.light, {alpha}), {times.tolist()})"
-        peak = f"{_fresh_process(code)[1]:.2f}" if thorough else "not measured"
+        peak = f"{fresh_process(code).gigabytes:.2f}" if thorough else "not measured"
         rows.append((f"{alpha:g}", f"{seconds:.2f}", f"{brute_force / seconds:,.0f}", peak))
-    return _table(("α", "seconds", "times cheaper than the baseline", "peak memory (GB)"), *rows)
+    return table(("α", "seconds", "times cheaper than the baseline", "peak memory (GB)"), rows)
 
 
-def _on_a_lattice(side: int, n_steps: int, rounds: int) -> dict[str, str]:
-    """The microseconds of our steps and of the rivals' solutions, and their ratios."""
+class _Job(NamedTuple):
+    task: Callable[[], object]
+    repeats: int  # How many steps or solutions it makes.
+
+
+def _solutions(net: Network, count: int) -> dict[str, _Job]:
+    """A job for each rival."""
+
+    def repeat(solver: lattice.Solver) -> None:
+        for _ in range(count):
+            solver()
+
+    found = lattice.rivals(net)
+    return {name: _Job(partial(repeat, solver), count) for name, solver in found.items()}
+
+
+def _steps(net: Network, n_steps: int, n_runs: int) -> _Job:
+    return _Job(partial(lattice.step, net, n_steps, n_runs), n_steps * n_runs)
+
+
+def _microseconds(jobs: dict[str, _Job], rounds: int) -> dict[str, float]:
+    with one_core():
+        best = race({name: job.task for name, job in jobs.items()}, rounds, OWN_TIME)
+    return {name: 1e6 * best[name].seconds / job.repeats for name, job in jobs.items()}
+
+
+def _lead(name: str) -> str:
+    return f"**{name}: times faster than the best rival**"
+
+
+def _network_table(columns: dict[str, dict[str, float]]) -> str:
+    first = next(iter(columns.values()))
+    rows = [
+        (name, *(f"{column[name]:,.1f}" if name in column else "" for column in columns.values()))
+        for name in first
+    ]
+    return table(("µs per step, or per solution", *columns), rows) + not_timed(lattice.absent())
+
+
+def _on_a_lattice(side: int, n_steps: int) -> dict[str, float]:
+    """The microseconds of the rivals' solutions and of our steps, and their ratios."""
     one, five = lattice.lattice(side), lattice.lattice(side, n_foods=5)
-    solvers, repeats = lattice.rivals(one), n_steps // 5
-    tasks: dict[Any, Any] = {
-        (name, repeats): partial(timeit.timeit, f, number=repeats) for name, f in solvers.items()
-    }
-    sizes = {"one run": 1, "each of 16 runs": 16}
-    for name, runs in sizes.items():
-        tasks[name, runs * n_steps] = partial(lattice.step, one, n_steps, runs)
-        tasks[f"{name}, five foods", runs * n_steps] = partial(lattice.step, five, n_steps, runs)
-    with _one_core():
-        cost = {name: 1e6 * best / count for (name, count), best in _race(tasks, rounds)[0].items()}
-    rival = min(cost[name] for name in solvers)
-    for name in sizes:
-        cost[f"**{name}: times faster than the best rival**"] = rival / cost[name]
+    theirs, ours = _solutions(one, n_steps // 5), {}
+    for name, n_runs in _RUNS.items():
+        ours[name] = _steps(one, n_steps, n_runs)
+        ours[f"{name}, five foods"] = _steps(five, n_steps, n_runs)
+    cost = _microseconds(theirs | ours, rounds=5)
+    best_rival = min(cost[name] for name in theirs)
+    for name in _RUNS:
+        cost[_lead(name)] = best_rival / cost[name]
         cost[f"{name}: five foods against one demand"] = cost[f"{name}, five foods"] / cost[name]
-    return {name: f"{value:,.1f}" for name, value in cost.items()}
+    return cost
 
 
 def networks(thorough: bool) -> str:
     """A whole step of a run on a lattice, against other solvers' solution alone."""
     sizes = {10: 500, 30: 50, 100: 10} if thorough else {10: 200, 30: 15}
-    columns = [_on_a_lattice(side, n_steps, rounds=5) for side, n_steps in sizes.items()]
-    rows = ((name, *(column[name] for column in columns)) for name in columns[0])
-    table = _table(("µs per step, or per solution", *(f"{n} × {n}" for n in sizes)), *rows)
-    return table + _not_timed(("qdldl", "CHOLMOD"), columns[0])
+    return _network_table(
+        {f"{side} × {side}": _on_a_lattice(side, n_steps) for side, n_steps in sizes.items()}
+    )
+
+
+def many_foods(thorough: bool) -> str:
+    """The same on the mesh of the Kanto plain, where every rival solves for all the foods."""
+    net = kanto()
+    theirs = _solutions(net, count=10)
+    ours = {_LONE: _steps(net, n_steps=320, n_runs=1), _BLOCK: _steps(net, n_steps=40, n_runs=16)}
+    cost = _microseconds(theirs | ours, rounds=9 if thorough else 3)
+    best_rival = min(cost[name] for name in theirs)
+    cost |= {_lead(name): best_rival / cost[name] for name in ours}
+    size = f"{len(net.nodes)} nodes, {len(net.edges)} tubes, {len(net.terminals)} foods"
+    return _network_table({size: cost})
 
 
 def large_network() -> str:
     """One run on 10,000 nodes, in a fresh process."""
     code = "from physarum_nb._benchmarks.lattice import lattice, step; step(lattice(100), 20, 1)"
-    seconds, peak = _fresh_process(code)
+    taken = fresh_process(code)
     return (
         "To start Python, set up a 100 × 100 lattice and take 20 steps of one run "
-        f"took {seconds:.1f} s and {peak:.2f} GB."
+        f"took {taken.seconds:.1f} s and {taken.gigabytes:.2f} GB."
     )
 
 
 def sections(thorough: bool) -> Iterator[str]:
     """The whole report, a part at a time."""
     yield hardware()
-    table, cost = solvers(thorough)
-    yield table
+    comparison, cost = solvers(thorough)
+    yield comparison
     yield scaling(thorough)
     yield densities(cost[BASELINE], thorough)
     yield networks(thorough)
+    yield many_foods(thorough)
     yield large_network()
     yield frame_rate()

@@ -5,7 +5,7 @@ Each takes the numbers of paths and of steps, and returns the final (D_1, D_2), 
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
@@ -15,6 +15,8 @@ from numba.extending import register_jitable
 from .._checks import FloatArray
 from ..integrator.kernel import Factors, euler_step
 from ..model import Light, Model, force_fraction
+
+Solver = Callable[[int, int], FloatArray]
 
 MODEL = Model(Light.biased(), alpha=0.05).secular()
 DT, START = 0.05, (0.5, 1.0)
@@ -76,7 +78,12 @@ def _drift_loops(n_blocks: int, n_steps: int, factors: Any, sharpness: float) ->
 
 def drift_alone(n_paths: int, n_steps: int) -> FloatArray:
     """Our own update with no noise at all: the limit for any generator."""
-    factors = Factors((1 + _SHARPNESS) * DT, 1 - _GAMMA_1 * DT, 1 - _GAMMA_2 * DT, np.float32(0))
+    factors = Factors(
+        gain=(1 + _SHARPNESS) * DT,
+        keep_1=1 - _GAMMA_1 * DT,
+        keep_2=1 - _GAMMA_2 * DT,
+        kick=np.float32(0),
+    )
     return np.column_stack(_drift_loops(n_paths // 128, n_steps, factors, _SHARPNESS))
 
 
@@ -90,42 +97,62 @@ def plain_numpy(n_paths: int, n_steps: int) -> FloatArray:
     return D.T
 
 
+def _on_jax(solve: Callable[[Any, Any], Any], n_paths: int) -> Callable[[], FloatArray]:
+    """Compile a function of the starts, shape (2, paths), and of a key."""
+    import jax
+
+    jax.config.update("jax_enable_x64", True)
+    start = jax.numpy.repeat(jax.numpy.array(START)[:, None], n_paths, axis=1)
+    compiled = jax.jit(partial(solve, start))
+    return lambda: np.asarray(compiled(jax.random.key(1))).T
+
+
 @cache
-def _compiled(library: str, n_paths: int, n_steps: int) -> Any:
+def _compiled_scan(n_paths: int, n_steps: int) -> Callable[[], FloatArray]:
     import jax
     import jax.numpy as jnp
 
-    jax.config.update("jax_enable_x64", True)
-    start = jnp.repeat(jnp.array(START)[:, None], n_paths, axis=1)
+    def step(D: Any, key: Any) -> tuple[Any, None]:
+        kicks = _KICK * jax.random.normal(key, D.shape)
+        return jnp.maximum(D + jnp.stack(_rates(*D)) * DT + kicks, 0), None
 
-    def scan(key: Any) -> Any:
-        def step(D: Any, key: Any) -> tuple[Any, None]:
-            kicks = _KICK * jax.random.normal(key, D.shape)
-            return jnp.maximum(D + jnp.stack(_rates(*D)) * DT + kicks, 0), None
+    def solve(start: Any, key: Any) -> Any:
+        final, _ = jax.lax.scan(step, start, jax.random.split(key, n_steps))
+        return final
 
-        return jax.lax.scan(step, start, jax.random.split(key, n_steps))[0]
+    return _on_jax(solve, n_paths)
 
-    def solve(key: Any) -> Any:
-        import diffrax
-        import lineax
 
-        class Clamped(diffrax.Euler):
-            def step(self, *arguments: Any, **options: Any) -> Any:
-                D, *rest = super().step(*arguments, **options)
-                return jnp.maximum(D, 0), *rest
+@cache
+def _compiled_diffrax(n_paths: int, n_steps: int) -> Callable[[], FloatArray]:
+    import diffrax
+    import jax.numpy as jnp
+    import lineax
 
+    class Clamped(diffrax.Euler):
+        def step(self, *arguments: Any, **options: Any) -> Any:
+            D, *rest = super().step(*arguments, **options)
+            return jnp.maximum(D, 0), *rest
+
+    def solve(start: Any, key: Any) -> Any:
         strength = lineax.DiagonalLinearOperator(jnp.full(start.shape, MODEL.alpha))
+        noise = diffrax.UnsafeBrownianPath(start.shape, key)
         terms = diffrax.MultiTerm(
             diffrax.ODETerm(lambda t, D, _: jnp.stack(_rates(*D))),
-            diffrax.ControlTerm(
-                lambda t, D, _: strength, diffrax.UnsafeBrownianPath(start.shape, key)
-            ),
+            diffrax.ControlTerm(lambda t, D, _: strength, noise),
         )
         options = {"adjoint": diffrax.ForwardMode(), "max_steps": n_steps + 1}
         return diffrax.diffeqsolve(terms, Clamped(), 0, n_steps * DT, DT, start, **options).ys[-1]
 
-    compiled = jax.jit(scan if library == "jax" else solve)
-    return lambda: np.asarray(compiled(jax.random.key(1))).T
+    return _on_jax(solve, n_paths)
+
+
+def jax_scan(n_paths: int, n_steps: int) -> FloatArray:
+    return _compiled_scan(n_paths, n_steps)()
+
+
+def diffrax_euler(n_paths: int, n_steps: int) -> FloatArray:
+    return _compiled_diffrax(n_paths, n_steps)()
 
 
 def sdeint_euler(n_paths: int, n_steps: int) -> FloatArray:
@@ -140,9 +167,9 @@ def sdeint_euler(n_paths: int, n_steps: int) -> FloatArray:
     return np.abs([sdeint.itoEuler(*arguments, generator=generator)[-1] for _ in range(n_paths)])
 
 
-LIBRARIES: dict[str, Callable[[int, int], FloatArray]] = {
+LIBRARIES: dict[str, Solver] = {
     "NumPy": plain_numpy,
-    "jax": lambda *size: _compiled("jax", *size)(),
-    "diffrax": lambda *size: _compiled("diffrax", *size)(),
+    "jax": jax_scan,
+    "diffrax": diffrax_euler,
     "sdeint": sdeint_euler,
 }
