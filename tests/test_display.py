@@ -1,14 +1,16 @@
 import os
+import re
 import textwrap
 from contextlib import nullcontext
 
+import matplotlib
 import matplotlib.pyplot as plt
 import nbclient
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 from physarum_nb._publishing import PUBLISHING
-from physarum_nb.display import Control, Page, Slider, panels, power
+from physarum_nb.display import Control, Page, Slider, panels, power, save
 
 
 def draw(x):
@@ -177,3 +179,24 @@ def test_a_moving_slider_drops_its_own_displays_and_no_other_threads():
     nbclient.NotebookClient(notebook, kernel_name="python3").execute(env=env)
     shown = [output.data["text/plain"] for cell in notebook.cells for output in cell.outputs]
     assert shown == ["'shown'", "'result'", "'after'"]
+
+
+def test_a_shown_figure_is_saved_as_vectors_with_all_its_type_enlarged(tmp_path):
+    def sizes(**options):
+        with matplotlib.rc_context({"svg.fonttype": "none"}):
+            save(figure, tmp_path / "a.svg", **options)
+        drawing = (tmp_path / "a.svg").read_text(encoding="utf-8")
+        assert "<image" not in drawing
+        return {float(size) for size in re.findall(r"font(?:-size)?: ([\d.]+)px", drawing)}
+
+    figure, ax = panels()
+    line = ax.scatter([1, 2], [1, 2], c=[0, 1], label="legend")
+    figure.colorbar(line).solids.set_rasterized(False)
+    ax.set(title="title", xlabel="x")
+    ax.text(1, 1, "note", fontsize=8)
+    ax.legend()
+    Page.show(figure, alt="alt", caption="caption")
+    assert sizes(font_size=22, size=(12, 8)) == {16, 20, 22}
+    assert sizes() == {8, 10, 11}
+    with pytest.raises(ValueError, match="font_size=0"):
+        save(figure, tmp_path / "a.pdf", font_size=0)

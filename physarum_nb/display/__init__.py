@@ -5,11 +5,22 @@ try:
     from .mould import Mould
     from .page import Page
     from .slider import Control, Slider
-    from .style import COLOURS, panels, power, shades
+    from .style import COLOURS, panels, power, save, shades
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
         f"physarum_nb.display needs {error.name}, which comes with the extra [notebook]: "
         'install the package as "physarum-nb[notebook]".'
     ) from error
 
-__all__ = ["COLOURS", "Control", "Mould", "Page", "Slider", "panels", "plots", "power", "shades"]
+__all__ = [
+    "COLOURS",
+    "Control",
+    "Mould",
+    "Page",
+    "Slider",
+    "panels",
+    "plots",
+    "power",
+    "save",
+    "shades",
+]

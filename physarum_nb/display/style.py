@@ -1,9 +1,11 @@
 """One look for every figure. Figures bypass pyplot, so no backend setting can drop them."""
 
 import base64
+import copy
 import html
 import io
 import logging
+import os
 import sys
 from string import ascii_lowercase
 from typing import Any, Literal
@@ -11,10 +13,14 @@ from typing import Any, Literal
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
+from matplotlib.text import Text
 from PIL import Image
+
+from .. import _checks
 
 #: Colours that keep their meaning through the book, safe for colour-blind readers.
 COLOURS = {
@@ -29,9 +35,11 @@ COLOURS = {
 WIDTH = 6.0  # Inches. Narrow enough that the text survives a phone's screen.
 PIXELS = 660  # The width at which a picture is shown.
 
+FONT_SIZE = 11  # Points.
+
 _STYLE = {
-    "font.size": 11,
-    "axes.titlesize": 11,
+    "font.size": FONT_SIZE,
+    "axes.titlesize": FONT_SIZE,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -112,6 +120,41 @@ def render(figure: Figure, kind: str = "png", dpi: int = 170) -> bytes:
     buffer = io.BytesIO()
     picture.save(buffer, kind, quality=70, method=2)  # Only WebP reads these options.
     return buffer.getvalue()
+
+
+def save(
+    figure: Figure,
+    path: str | os.PathLike[str],
+    font_size: float = FONT_SIZE,
+    size: tuple[float, float] | None = None,
+) -> None:
+    """Write a figure to a file, with type of any size. The figure itself stays as it is.
+
+    Parameters
+    ----------
+    figure : Figure
+    path : path
+        Its ending names the format: .pdf and .svg are vector files.
+    font_size : float
+        In points, for what the book sets at 11. All other text keeps its proportion.
+    size : (float, float), optional
+        Width and height in inches; by default the figure's. The file is cropped to its content.
+    """
+    _checks.instance("figure", figure, Figure)
+    factor = _checks.positive("font_size", font_size, high=200) / FONT_SIZE
+    figure = copy.deepcopy(figure)
+    take(figure)
+    if size is not None:
+        figure.set_size_inches(size)
+    sizes = {text: float(text.get_fontsize()) for text in figure.findobj(Text)}
+    for axis in figure.findobj(Axis):  # Ticks are made afresh, as many as their size allows.
+        for tick in axis.majorTicks[:1]:
+            axis.set_tick_params("both", labelsize=factor * float(tick.label1.get_fontsize()))
+    for text, own in sizes.items():
+        text.set_fontsize(factor * own)
+    # Type 42 embeds the fonts in the form that publishers ask for, and that editors can edit.
+    with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+        figure.savefig(path, dpi=300, bbox_inches="tight")
 
 
 def image_tag(png: bytes, alt: str) -> str:
