@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import physarum_nb as pn
+from physarum_nb._compiling import NOTICE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 
@@ -133,3 +134,36 @@ def test_the_warm_up_reaches_every_kernel(python):
     ready = dict(line.split() for line in python(script).stdout)
     assert {"advance_blocks", "advance", "_eliminate"} <= set(ready)
     assert [name for name in ready if ready[name] == "False"] == []
+
+
+def test_compiling_is_announced_once_and_only_to_someone_who_watches(python, tmp_path):
+    (tmp_path / "kernels.py").write_text(
+        "from physarum_nb._jit import jit\n__name__ = 'physarum_nb._jit'\n"
+        + "".join(f"@jit\ndef k{n}(): return {n}\n" for n in range(5))
+    )
+    script = """
+        import os, time, numba, kernels
+        from physarum_nb import _progress, _publishing, _worker
+        os.environ[_publishing.PUBLISHING] = "1"
+        kernels.k0()
+        del os.environ[_publishing.PUBLISHING]
+        token = _worker.in_worker.set(True)
+        kernels.k1()
+        _worker.in_worker.reset(token)
+        with _progress.progress_bar("quiet", wanted=False):
+            kernels.k2()
+        numba.njit(lambda: "someone else's")()
+        print("now")
+        _progress._BAR_DELAY_SECONDS = 0.01
+        with _progress.progress_bar("bar") as report:
+            with numba.core.event.trigger_event("numba:compile", {"dispatcher": kernels.k0}):
+                time.sleep(0.05)
+                report(0)
+        kernels.k3(), kernels.k4()
+    """
+
+    def printed(script):
+        return python(script, cwd=tmp_path, stderr=subprocess.STDOUT).stdout.read()
+
+    assert printed(script) == f"now\n{NOTICE}\n"
+    assert printed("import kernels; print(kernels.k3())") == "3\n"  # From the cache.

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import physarum_nb as pn
-from physarum_nb._digest import files_in
+from physarum_nb._digest import PACKAGE_DIGEST, files_in
 
 PACKAGE = Path(pn.__file__).parent
 
@@ -38,6 +38,23 @@ def test_the_python_files_alone_compile_and_sweep(from_zip):
     code = [(name, file) for name, file in files_in(PACKAGE) if name.endswith(".py")]
     (spread,) = from_zip(code, script)
     assert float(spread) == pytest.approx(1, abs=0.08)  # Five standard errors.
+
+
+def test_the_data_files_and_the_digest_are_read_from_the_zip(from_zip):
+    script = """
+        import os, pathlib
+        from physarum_nb import _digest, _publishing
+        from physarum_nb.display import Control, Mould, Slider, panels
+        from physarum_nb.publish import extension, notebooks
+        print(_digest.PACKAGE_DIGEST)
+        os.environ[_publishing.PUBLISHING] = "1"
+        slider = Slider(lambda x: panels(height=1)[0], "alt", x=Control("x", [1, 2]))
+        print("addEventListener" in slider._repr_mimebundle_()["text/html"])
+        print("<script" in Mould(pn.Model(pn.Light.biased(), 0.1))._repr_html_())
+        kernels = pathlib.Path(notebooks.KERNEL_SETTINGS["JUPYTER_PATH"], "kernels")
+        print((kernels / "python3/kernel.json").is_file())
+    """
+    assert from_zip(files_in(PACKAGE), script) == [PACKAGE_DIGEST, "True", "True", "True"]
 
 
 def test_the_book_is_copied_out_of_a_zip_that_has_it(from_zip, tmp_path):
