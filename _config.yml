@@ -2,7 +2,7 @@ title: Noise and the slime mould's choice
 author: the physarum-nb contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", dist, physarum_nb, tests]
+exclude_patterns: [_build, ".*", "**.ipynb_checkpoints", dist, node_modules, physarum_nb, tests]
 
 # This serves a plain `jupyter-book build .`, at the quick scale.
 # `physarum-nb build` runs the notebooks through papermill instead.
@@ -33,7 +33,9 @@ sphinx:
     - physarum_nb.publish.extension
   config:
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, print.css]
+    html_js_files: [print.js]
+    togglebutton_open_on_print: false  # Solutions print as the reader left them.
     html_context:
       default_mode: auto  # Without it the theme logs an error on a first visit.
     html_theme_options:

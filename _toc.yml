@@ -20,6 +20,7 @@ parts:
       - file: book/appendix/replication
       - file: book/appendix/numerics
       - file: book/appendix/performance
+      - file: book/appendix/teaching
       - file: book/appendix/running
       - file: book/appendix/maps
       - file: book/appendix/data

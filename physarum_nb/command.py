@@ -68,9 +68,32 @@ def _parser() -> argparse.ArgumentParser:
     copy.set_defaults(action=_copy)
     copy.add_argument("folder", metavar="DIR", type=Path)
 
+    pdf = commands.add_parser("pdf", help="print the built book as DIR/_build/html/book.pdf")
+    pdf.set_defaults(action=_pdf)
+    add = pdf.add_argument
+    add("folder", metavar="DIR", nargs="?", type=Path, default=Path(), help="default: here")
+    add("--output", metavar="FILE", type=Path, help="write it here, and leave the site alone")
+    paper = _read(_checks.choice, "paper", ("a4", "letter"))
+    add("--paper", type=paper, default="a4", help="a4 (the default) or letter")
+    for command in (copy, pdf):
+        command.add_argument(
+            "--no-solutions",
+            dest="solutions",
+            action="store_false",
+            help="leave out the exercises' answers and their code",
+        )
+
     bench = commands.add_parser("bench", help="measure the solvers' speed on this machine")
     bench.set_defaults(action=_bench)
     return parser
+
+
+def _require(task: str, extra: str, modules: tuple[str, ...]) -> None:
+    if missing := [name for name in modules if find_spec(name) is None]:
+        raise BuildError(
+            f"{task} needs the extra [{extra}] ({', '.join(missing)} not found). "
+            f'Install the package again with it, as in: pip install ".[{extra}]"'
+        )
 
 
 def _build(options: argparse.Namespace) -> None:
@@ -81,11 +104,7 @@ def _build(options: argparse.Namespace) -> None:
             f"This book needs Jupyter Book 1, but {found} is installed, which reads other files. "
             'Replace it: pip install "jupyter-book<2"'
         )
-    if missing := [name for name in _BOOK_TOOLS if find_spec(name) is None]:
-        raise BuildError(
-            f"Building needs the extra [book] ({', '.join(missing)} not found). "
-            'Install the package again with it, as in: pip install ".[book]"'
-        )
+    _require("Building", "book", _BOOK_TOOLS)
     sys.modules.setdefault(SLOW_AND_UNUSED, None)  # type: ignore[arg-type]
     from .publish.site import build
 
@@ -104,10 +123,20 @@ def _build(options: argparse.Namespace) -> None:
     print(f"The book, at the {options.scale} scale: {site / 'index.html'}")
 
 
+def _pdf(options: argparse.Namespace) -> None:
+    _require("A PDF", "pdf", ("jinja2", "playwright", "pypdf"))
+    from .publish import pdf
+
+    file = pdf.make(options.folder, options.output, options.paper, options.solutions)
+    print(f"The book as a PDF: {file}")
+
+
 def _copy(options: argparse.Namespace) -> None:
-    copied, kept = sources.copy(options.folder)
+    copied, kept = sources.copy(options.folder, options.solutions)
     for name in kept:
         print(f"Kept your {name}, which differs from the book's.")
+    if not options.solutions and any(name.suffix == ".ipynb" for name in kept):
+        print("Warning: the notebooks that were kept may hold solutions.", file=sys.stderr)
     print(f"Copied {len(copied)} files. Next: physarum-nb build {options.folder} --scale quick")
 
 

@@ -24,7 +24,10 @@ jobs:
         env:
           CHROMIUM: google-chrome
           PHYSARUM_NB_NO_SKIPS: "1"
-      - run: make book REPOSITORY="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+      # The PDF is written into the site, and so is published with it.
+      - run: make book pdf REPOSITORY="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
+        env:
+          CHROMIUM: google-chrome
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

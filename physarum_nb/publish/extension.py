@@ -7,7 +7,8 @@ from pathlib import Path
 import nbformat
 from sphinx.application import Sphinx
 
-from . import claims, polish
+from .. import __version__
+from . import PDF_LINK, claims, polish
 from .notebooks import INJECTED, KERNEL_SETTINGS, read, tags
 
 _NOT_OURS = "https://github.com/executablebooks/jupyter-book"  # If a book names no repository.
@@ -41,6 +42,16 @@ def _choose_scripts(app: Sphinx) -> None:
                     app.disconnect(listener.id)
 
 
+def _name_the_release(
+    app: Sphinx, page: str, template: str, context: dict[str, object], tree: object
+) -> None:
+    """Add the package's version to the footer, after whatever the book has put there."""
+    release = (
+        f'<p><span class="release">Built with physarum-nb {__version__}.</span> {PDF_LINK}</p>'
+    )
+    context["theme_extra_footer"] = f"{context.get('theme_extra_footer') or ''}{release}"
+
+
 def _prepare_downloads(app: Sphinx, error: Exception | None) -> None:
     """Offer the notebooks as written, after an install cell if the repository is known."""
     line = _install_line(app)
@@ -72,5 +83,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     resolvers = polish.join_captions, polish.link_equations, polish.hold_punctuation, claims.resolve
     for resolver in resolvers:
         app.connect("doctree-resolved", resolver)
+    app.connect("html-page-context", _name_the_release)
     app.connect("build-finished", _prepare_downloads)
     return {"parallel_read_safe": True}

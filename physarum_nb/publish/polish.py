@@ -14,10 +14,11 @@ from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
 from .notebooks import tags
+from .sources import ANSWER
 
 _EXERCISE = re.compile(
     r"#+ Exercise [\w.]+: (?P<title>.*?)\n(?P<task>.*?)"
-    r"<details>\s*<summary>Solution</summary>(?P<answer>.*)</details>\s*",
+    rf"(?:{ANSWER}\s*)?",
     re.DOTALL,
 )
 _NUMBER = r"[1-9A-Z]\.\d+"
@@ -30,12 +31,15 @@ def _changed(cell: NotebookNode, **changes: object) -> NotebookNode:
 def _exercise(cell: NotebookNode, code: NotebookNode | None, label: str) -> Iterator[NotebookNode]:
     """The directives of sphinx-exercise, with the solution's code inside its fold."""
     parts = _EXERCISE.fullmatch(cell.source)
-    if parts is None:
+    if parts is None or (parts["answer"] is None and (code or "<details" in cell.source)):
         raise ValueError(
             f"{label} needs a heading such as '### Exercise 1.1: A title', and a solution "
             "between <details><summary>Solution</summary> and </details>."
         )
-    task = f"````{{exercise}} {parts['title']}\n:label: {label}\n{parts['task']}````"
+    task = f"````{{exercise}} {parts['title']}\n:label: {label}\n{parts['task'].rstrip()}\n\n````"
+    if parts["answer"] is None:  # As `physarum-nb copy --no-solutions` leaves it.
+        yield _changed(cell, source=task)
+        return
     opening = f"```{{solution-start}} {label}\n:class: dropdown\n```"
     yield _changed(cell, source=f"{task}\n\n{opening}\n{parts['answer']}")
     if code is not None:

@@ -1,6 +1,8 @@
 """The book's sources as the installed package carries them, and copying them out."""
 
+import json
 import os
+import re
 from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -9,6 +11,8 @@ from .._digest import files_in
 from . import BuildError
 
 SOURCES = ("_config.yml", "_toc.yml", "book")
+#: The pattern of an exercise's written answer.
+ANSWER = r"<details>\s*<summary>Solution</summary>(?P<answer>.*)</details>"
 
 
 def _files() -> dict[str, Traversable]:
@@ -21,11 +25,25 @@ def _files() -> dict[str, Traversable]:
     raise BuildError("This installation lacks the book's sources: install it again.")
 
 
-def copy(target: Path) -> tuple[list[Path], list[Path]]:
+def _without_solutions(content: bytes) -> bytes:
+    """A notebook with no written answers, and an empty cell in place of each one's code."""
+    notebook = json.loads(content)
+    for cell in notebook["cells"]:
+        if "solution" in cell["metadata"].get("tags", []):
+            cell["source"], cell["metadata"] = ["# Your solution\n"], {"tags": ["remove-cell"]}
+        elif cell["cell_type"] == "markdown":
+            task = re.sub(ANSWER, "", "".join(cell["source"]), flags=re.DOTALL)
+            cell["source"] = task.rstrip().splitlines(keepends=True)
+    return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def copy(target: Path, solutions: bool = True) -> tuple[list[Path], list[Path]]:
     """Copy the sources that `target` lacks. Return those copied, and those kept that differ."""
     copied, kept = [], []
     for name, source in _files().items():
         content, destination = source.read_bytes(), target / name
+        if not solutions and name.endswith(".ipynb"):
+            content = _without_solutions(content)
         if not os.path.lexists(destination):
             destination.parent.mkdir(parents=True, exist_ok=True)
             destination.write_bytes(content)

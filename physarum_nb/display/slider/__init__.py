@@ -113,9 +113,11 @@ class Slider:
             first = first * len(control.values) + control.index
         name = f"slider-{hashlib.sha256(frames[first].encode()).hexdigest()[:8]}"
         rows = "".join(_row(control, f"{name}-{n}") for n, control in enumerate(controls))
+        start = ", ".join(f"{c.label}: {c.texts[c.index]}" for c in controls)
         markup = (
             f'<div class="frame-slider"><style>{_STYLE}</style><form class="controls">{rows}</form>'
             f'<img src="{frames[first]}" alt="{html.escape(self._alt)}">'
+            f'<p class="setting">{html.escape(f"Shown for {start}.")}</p>'
             f'<script type="application/json">{json.dumps(frames)}</script>'
             f"<script>{_SCRIPT}</script></div>"
         )

@@ -2,6 +2,7 @@
   const root = document.currentScript.parentElement;
   const frames = JSON.parse(root.querySelector('script[type="application/json"]').textContent);
   const image = root.querySelector("img");
+  const caption = root.querySelector(".setting");
   const description = image.alt;
   const controls = [...root.querySelectorAll("[data-texts]")];
 
@@ -18,7 +19,8 @@
       return `${control.dataset.label}: ${texts[index]}`;
     });
     image.src = frames[frame];
-    image.alt = `${description} Shown for ${settings.join(", ")}.`;
+    caption.textContent = `Shown for ${settings.join(", ")}.`;
+    image.alt = `${description} ${caption.textContent}`;
   }
 
   root.addEventListener("input", show);
