@@ -6,6 +6,7 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator
+from urllib.parse import unquote
 
 import nbformat
 from docutils import nodes
@@ -22,6 +23,17 @@ _EXERCISE = re.compile(
     re.DOTALL,
 )
 _NUMBER = r"[1-9A-Z]\.\d+"
+_LINK = re.compile(r"\]\((?P<page>(?![a-z]+:)[^)\s]*\.(?:ipynb|md))?#(?P<anchor>[^)\s]+)")
+
+
+def _books_anchor(link: re.Match[str]) -> str:
+    """JupyterLab's anchors keep a heading's capitals and punctuation, and the book's do not."""
+    page, anchor = link["page"] or "", link["anchor"]
+    if not re.search(r"[.:]\w", anchor):
+        anchor = re.sub(r"[^\w-]", "", unquote(anchor)).lower()
+    elif page:  # This is a label, such as equation-1.3 or fig:two.
+        anchor = anchor.lower()
+    return f"]({page}#{anchor}"
 
 
 def _changed(cell: NotebookNode, **changes: object) -> NotebookNode:
@@ -53,12 +65,7 @@ def _for_the_page(cells: list[NotebookNode], page: str) -> Iterator[NotebookNode
     while cells:
         cell = cells.pop(0)
         if cell.cell_type == "markdown":
-            # JupyterLab's anchors keep a heading's capitals, and the book's do not.
-            cell.source = re.sub(
-                r"(\]\((?![a-z]+:)[^)\s]*\.(?:ipynb|md)#)([^)\s]+)",
-                lambda link: link[1] + link[2].lower(),
-                cell.source,
-            )
+            cell.source = _LINK.sub(_books_anchor, cell.source)
         elif cell.metadata.get("jupyter", {}).get("source_hidden") and (
             title := re.match("# (.*)", cell.source)
         ):

@@ -14,7 +14,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import physarum_nb as pn
 from physarum_nb import _digest, command
 from physarum_nb.command import main
-from physarum_nb.publish import notebooks, parameters, schedule, site
+from physarum_nb.publish import notebooks, parameters, polish, schedule, site
 
 PARAMETERS = 'scale = "quick"  # or scale="full"\nn_paths = None'
 
@@ -178,6 +178,22 @@ def test_a_scale_that_the_build_cannot_reach_is_named(book, capsys):
 def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
     first = new_code_cell(PARAMETERS, metadata={"tags": ["parameters"]})
     assert parameters.fixed_scale(new_notebook(cells=[first, new_code_cell(source)])) == fixed
+
+
+@pytest.mark.parametrize(
+    ("written", "built"),
+    [
+        ("primer.ipynb#A-random-walk", "primer.ipynb#a-random-walk"),
+        ("a.ipynb#Test-1:-is-it-Kirchhoff's?", "a.ipynb#test-1-is-it-kirchhoffs"),
+        ("#Noise%2C-and-a-wall", "#noise-and-a-wall"),
+        ("a.md#equation-1.3", "a.md#equation-1.3"),
+        ("#physarum_nb.Model", "#physarum_nb.Model"),
+        ("https://example.org/a.md#Why?", "https://example.org/a.md#Why?"),
+    ],
+)
+def test_a_link_to_a_heading_is_spelt_as_in_jupyterlab(written, built):
+    (cell,) = polish._for_the_page([new_markdown_cell(f"[See]({written}).")], "page")
+    assert cell.source == f"[See]({built})."
 
 
 def test_greek_letters_survive_a_cp1252_pipe(monkeypatch):
