@@ -8,6 +8,7 @@ It lists one or a few runs, at the quick scale. All the edits of a run are made 
     replace = [["omega=0.01", "omega=0.02"]]  # Each old text stands once in the visible code.
     shown = ['at $\\omega = 0.02$']  # In a caption, an alt text, a sentence or what is printed.
     notes = ["the light is slow"]  # In the note of a check that fails.
+    holds = ["the two methods agree"]  # In no note: this finding survives the edits.
     stale = ['at $\\omega = 0.01$']  # In no output but a note, and in no Markdown cell.
 
 Texts are compared as they are written in Markdown, with any white space taken as one blank.
@@ -74,7 +75,7 @@ def found(texts, within):
 
 @each_run
 def test_the_edits_still_fit_the_notebook(page, run):
-    assert run.keys() <= {"name", "replace", "shown", "notes", "stale"}
+    assert run.keys() <= {"name", "replace", "shown", "notes", "holds", "stale"}
     assert run["replace"]
     assert run.get("shown") or run.get("notes"), "Name a text that shows the edit at work."
     edited(page, run["replace"])
@@ -95,4 +96,5 @@ def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, tmp_path, mon
     print(f"The notes: {notes}\n\nThe other outputs: {said}")  # Shown if the test fails.
     assert found(run.get("shown", []), said) == run.get("shown", [])
     assert found(run.get("notes", []), notes) == run.get("notes", [])
+    assert found(run.get("holds", []), notes) == []
     assert found(run.get("stale", []), f"{said} {prose}") == []
