@@ -101,6 +101,7 @@ def test_one_never_seen_prints_as_a_grown_picture_without_controls(tab, moulds, 
     dark_and_long = '<body style="color: #eee"><div style="height: 900px"></div>'
     mould = show(tab, moulds[view], before=dark_and_long)
     assert mould.evaluate(TIME) == 0
+    tab.evaluate("() => { performance.now = () => 0 }")  # However busy the machine is.
     pdf = tab.pdf(format="A4")
     assert len(re.findall(rb"/Type /Page\b", pdf)) == 2
     assert mould.evaluate(TIME) > 50

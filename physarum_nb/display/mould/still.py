@@ -73,11 +73,12 @@ def dish(setup: DishSetup, D: FloatArray) -> str:
         parts.append(_path(steps, colour, 1 + width))
     foods = points[setup["foods"]]
     parts.append(_dots(foods, "#FBF3D9", np.clip(50 / np.sqrt(len(foods)), 6, 20).round()))
+    right, bottom = points.max(axis=0).astype(int) + 25
     for name in setup["names"]:
         if not name["onlyOnFood"]:
             x, y = points[name["node"]]
-            parts.append(_text(x + 8, y - 6, html.escape(name["text"])))
-    right, bottom = points.max(axis=0).astype(int) + 25
+            anchor = "start" if x < right / 5 else "end" if x > 4 * right / 5 else "middle"
+            parts.append(_text(x, y - 9, html.escape(name["text"]), anchor))
     return _picture(right, bottom, parts)
 
 
@@ -93,8 +94,8 @@ def _dots(points: ArrayLike, colour: str, width: float) -> str:
     return _path("".join(f"M{x:.0f} {y:.0f}h0" for x, y in np.asarray(points)), colour, width)
 
 
-def _text(x: float, y: float, words: str) -> str:
-    return f"<text x='{x:.0f}' y='{y:.0f}' fill='{_INK}'>{words}</text>"
+def _text(x: float, y: float, words: str, anchor: str = "start") -> str:
+    return f"<text x='{x:.0f}' y='{y:.0f}' fill='{_INK}' text-anchor='{anchor}'>{words}</text>"
 
 
 def _picture(width: int, height: int, parts: list[str]) -> str:

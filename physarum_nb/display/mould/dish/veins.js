@@ -8,6 +8,8 @@ import { gap, mix } from "./geometry.js";
 // A tube with less D than the first is not drawn, and one with more than the second shines.
 const FAINT = 0.012;
 const STRONG = 0.3;
+// With marks of fewer pixels than this, a halo would hardly show, and there are many to draw.
+const HALO_FROM = 10;
 
 // Opaque shades from the agar's colour up, since overlaps of translucent ones would show.
 const AGAR = [32, 43, 44];
@@ -116,7 +118,7 @@ export class Veins {
   draw(pen, { foods, flow }, style) {
     const curves = this.curves(foods);
     const strong = curves.filter(({ D }) => D > STRONG);
-    strokeLayer(pen, strong, HALO, style);
+    if (style.mark > HALO_FROM * style.pixel) strokeLayer(pen, strong, HALO, style);
     strokeLayer(pen, curves, SKIN, style);
     strokeLayer(pen, strong, CORE, style);
     drawGranules(pen, strong, flow.directions(), style);
