@@ -90,14 +90,14 @@ def between(
 
 
 def _with_amounts(pairs: list[Pair], amount: ArrayLike) -> tuple[Demand, ...]:
+    hint = f" {_DROP_EMPTY_ROWS}" if len(pairs) > 1 else ""
     if len(pairs) > MAX_DEMANDS or len(set().union(*pairs)) > MAX_TERMINALS:
         raise ValueError(
             f"There are too many demands: the limit is {MAX_DEMANDS:,}, such as the pairs of 100 "
-            f"foods, and for their sources and sinks together the limit is {MAX_TERMINALS}."
+            f"foods, and for their sources and sinks together the limit is {MAX_TERMINALS}.{hint}"
         )
     refuse_masked("amount", amount)
     demands, amounts = [], _checks.one_or_each("amount", amount, len(pairs), "demands")
-    hint = f" {_DROP_EMPTY_ROWS}" if len(pairs) > 1 else ""
     for (source, sink), size in zip(pairs, amounts, strict=True):
         if source == sink:
             raise ValueError(f"source and sink are both {source!r}: a flow needs two nodes.{hint}")

@@ -100,6 +100,14 @@ def test_a_ring_resonates_as_the_reference_does(n, alpha, g, error):
     assert abs(found.value - g) < 4 * np.hypot(found.stderr, error)
 
 
+def test_a_run_keeps_the_arguments_that_decide_it():
+    run = BRIDGE.simulate(NOISY, 2, 3, 0.1, [1, 2, 3, 4, 5], boundary="mirror", force="linear")
+    kept = {name: getattr(run, name) for name in ("dt", "start", "seed", "boundary", "force")}
+    again = run.network.simulate(run.model, run.t_end, 3, **kept)
+    np.testing.assert_array_equal(again.D, run.D)
+    assert (run.dt, run.boundary, run.force) == (0.1, "mirror", "linear")
+
+
 def test_c_is_zero_when_only_closed_tubes_are_lit():
     net = pn.Network(["ab"] * 3, "a", "b", lamp=[0, 1, 1])
     run = net.simulate(pn.Model(pn.Light.biased(), alpha=0), 1, start=[1, 0, 0])

@@ -1,6 +1,9 @@
 """Kirchhoff's rule, and the ways to make a network."""
 
 import itertools
+import pickle
+import subprocess
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -194,6 +197,24 @@ def test_a_network_cannot_be_changed_behind_its_plan():
         net.length = 2
     with pytest.raises(ValueError, match="read-only"):
         net.length[0] = 2
+    made = pn.Network(LINE, foods=[0, 1, 2])
+    for net in made, pickle.loads(pickle.dumps(made)):
+        assert not any(array.flags.writeable for array in (net.length, net.lamp, net.amount))
+
+
+def test_the_nodes_are_the_terminals_and_then_the_others_as_they_appear():
+    assert pn.Network(["dc", "cb", "ba", "ae"], "a", "c").nodes == tuple("acdbe")
+
+
+def test_a_graphs_tubes_come_in_the_order_of_its_edges_and_length_beats_weight():
+    graph = nx.Graph([(2, 1, {"length": 3, "weight": 9}), (0, 1, {"length": 4, "weight": 9})])
+    net = pn.Network.from_networkx(graph, 0, 2)
+    assert (net.edges, net.length.tolist()) == (tuple(graph.edges), [3, 4])
+
+
+def test_a_network_needs_no_networkx():
+    code = "import sys, physarum_nb as pn; pn.Network.from_maze('S.E'); print(*sys.modules)"
+    assert "networkx" not in subprocess.check_output([sys.executable, "-c", code], text=True)
 
 
 def test_the_drawing_shows_each_tubes_thickness_and_lamp_and_keeps_parallel_tubes_apart():
