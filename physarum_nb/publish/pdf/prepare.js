@@ -27,6 +27,7 @@ window.prepareToPrint = async ({ firstNumber, solutions }) => {
   article.querySelectorAll(".solution.dropdown").forEach((solution) => {
     solution.classList.toggle("toggle-hidden", !solutions);
   });
+  article.querySelectorAll(".claim details").forEach((verdict) => (verdict.open = true));
   linkToEveryAnchor();
   const numbering = document.createElement("style");
   numbering.textContent = `@page :first { counter-set: page ${firstNumber} }`;
