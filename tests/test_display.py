@@ -200,3 +200,27 @@ def test_a_shown_figure_is_saved_as_vectors_with_all_its_type_enlarged(tmp_path)
     assert sizes() == {8, 10, 11}
     with pytest.raises(ValueError, match="font_size=0"):
         save(figure, tmp_path / "a.pdf", font_size=0)
+
+
+def test_an_interrupt_ends_a_sliders_busy_sign():
+    def interrupted(x):
+        if x == 2:
+            raise KeyboardInterrupt
+        return draw(x)
+
+    control, status, _ = Slider(interrupted, "alt", x=Control("x", [1, 2]))._box.children
+    with pytest.raises(KeyboardInterrupt):
+        control.index = 1
+    assert status.value.startswith("KeyboardInterrupt")
+
+
+def test_too_many_frames_are_refused_before_any_is_drawn(monkeypatch):
+    monkeypatch.setenv(PUBLISHING, "1")
+    with pytest.raises(ValueError, match="make 201 frames; the limit is 200"):
+        Slider(None, "alt", x=Control("x", range(3)), y=Control("y", range(67)))
+
+
+def test_a_sample_below_the_quick_scales_is_a_change_and_a_larger_one_is_not():
+    page = Page("quick")
+    assert [page.size("few", 9, 10, 99), page.size("many", 500, 10, 99)] == [9, 500]
+    assert page.changed == ["few"]

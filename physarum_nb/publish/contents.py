@@ -33,7 +33,7 @@ def pages(root: Path, config: Settings) -> list[Path]:
     """The file of each page, relative to `root`. One that cannot be built is refused."""
     try:
         toc = parse_toc_data(load(root / "_toc.yml"))
-    except MalformedError as error:
+    except (MalformedError, TypeError) as error:
         raise BuildError(f"{root / '_toc.yml'} is no table of contents: {error}") from None
     settings = (config.get("sphinx") or {}).get("config") or {}
     foreign = tuple(settings.get("nb_custom_formats") or ())

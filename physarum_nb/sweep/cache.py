@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .._digest import PACKAGE_DIGEST
-from .grid import Point
+from .grid import Point, values_in
 from .parts import is_global_generator
 from .reach import fingerprint, generators
 from .results import Values
@@ -33,7 +33,8 @@ class Cache:
         self._known = [function, PACKAGE_DIGEST, np.__version__]
         self._bare, whole = fingerprint(self._known, cached=False), fingerprint(self._known)
         self._code = _FILLED_FROM.get((self._bare, whole), whole)
-        self._globals = list(filter(is_global_generator, generators([function, points])))
+        held = generators([function, values_in(points)])
+        self._globals = [generator for generator in held if is_global_generator(generator)]
         self._first_state = self._state()
         try:
             self._folder.mkdir(parents=True, exist_ok=True)

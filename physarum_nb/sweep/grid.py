@@ -25,6 +25,11 @@ def label(point: Point) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in point.items())
 
 
+def values_in(points: Iterable[Point]) -> list[object]:
+    """Each object that stands in any of the points, once."""
+    return list({id(value): value for point in points for value in point.values()}.values())
+
+
 def lay_out(given: dict[str, object]) -> tuple[Axes, list[Point]]:
     """Each axis as a list, and every combination. The last axis runs fastest."""
     if not given:

@@ -113,19 +113,23 @@ def _is_cache(kind: type, name: object, keep_own: bool) -> bool:
 def _function(function: FunctionType) -> list[object]:
     known, defaults = function.__globals__, (function.__defaults__, function.__kwdefaults__)
     # `functools.wraps` changes a function's name and module, but not its globals.
-    release = _release_of(function.__module__)
-    if release and _release_of(known.get("__name__", function.__module__)):
-        name = function.__module__, function.__qualname__, release
+    home = known.get("__name__", function.__module__)
+    if release := _release_of(home):
+        code = home, function.__code__.co_qualname, function.__code__.co_firstlineno, release
+        name = function.__module__, function.__qualname__
         # What a library makes on request, as a decorator does, may hold the user's values.
-        held = None if _is_importable(function) else (function.__closure__, defaults)
-        return [name, held, getattr(function, "__wrapped__", None)]
+        if not _is_the_librarys_own(function):
+            return [code, name, defaults, function.__closure__, vars(function)]
+        return [code, name, getattr(function, "__wrapped__", None)]
     names = sorted(_names(function.__code__))
     named = {name: known[name] if name in known else _source_of(name) for name in names}
     return [function.__code__, defaults, named, function.__closure__, vars(function)]
 
 
-def _is_importable(function: FunctionType) -> bool:
-    """Whether the function's module has it under its name, or as a method of that name."""
+def _is_the_librarys_own(function: FunctionType) -> bool:
+    """Whether a library has this very function under its name, perhaps as a method."""
+    if not _release_of(function.__module__):
+        return False
     found: object = sys.modules.get(function.__module__)
     for name in function.__qualname__.split("."):
         found = getattr(found, name, None)

@@ -15,7 +15,7 @@ import numpy as np
 
 from .._worker import in_worker
 from . import results
-from .grid import Point
+from .grid import Point, values_in
 from .parts import is_global_generator
 from .reach import generators
 
@@ -98,7 +98,7 @@ class Watch(NamedTuple):
         return cls(
             function=shared or any(map(is_global_generator, held)),
             # An axis of generators is a way to seed the points. A global one came there unasked.
-            point=any(map(is_global_generator, generators(points))),
+            point=any(map(is_global_generator, generators(values_in(points)))),
         )
 
 

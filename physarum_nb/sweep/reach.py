@@ -77,7 +77,7 @@ class _Reach:
             if id(value) in turns:
                 yield b"turn %d " % turns[id(value)]
                 continue
-            yield self._outline(value, depth=0)
+            yield self._label(value)
             if type(value) in _ATOMS:
                 continue
             if type(value) is not tuple:  # Equal tuples are shared or not, as Python likes.
@@ -90,24 +90,22 @@ class _Reach:
     def _outline(self, value: object, depth: int) -> bytes:
         """What the value looks like down to this depth, whichever of its parts are shared."""
         if type(value) in _ATOMS:
-            return pickle.dumps(value, protocol=4)
+            return self._label(value)
         if (id(value), depth) not in self._outlines:
-            parts = self._parts[id(value)]
-            if depth == 0:
-                words = [_label(value, len(parts))]
-            else:
-                words = [self._outline(part, depth - 1) for part in parts]
-                if isinstance(value, set | frozenset):
-                    words.sort()
-                words.append(self._outline(value, depth=0))
-            self._outlines[id(value), depth] = hashlib.sha256(b"".join(words)).digest()
+            parts = self._parts[id(value)] if depth else []
+            words = [self._outline(part, depth - 1) for part in parts]
+            if isinstance(value, set | frozenset):
+                words.sort()
+            outline = self._label(value) + b"".join(words)
+            self._outlines[id(value), depth] = hashlib.sha256(outline).digest()
         return self._outlines[id(value), depth]
 
-
-def _label(value: object, n_parts: int) -> bytes:
-    """What a value is, apart from its parts."""
-    label = f"{type(value).__name__} {n_parts} ".encode()
-    if type(value) is np.ndarray and not value.dtype.hasobject:
-        content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
-        label += hashlib.sha256(content.data).digest()
-    return label
+    def _label(self, value: object) -> bytes:
+        """What a value is, apart from its parts."""
+        if type(value) in _ATOMS:
+            return pickle.dumps(value, protocol=4)
+        label = f"{type(value).__name__} {len(self._parts[id(value)])} ".encode()
+        if type(value) is np.ndarray and not value.dtype.hasobject:
+            content = np.ascontiguousarray(value).reshape(-1).view(np.uint8)
+            label += hashlib.sha256(content.data).digest()
+        return label

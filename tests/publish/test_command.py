@@ -81,6 +81,9 @@ def test_a_rebuild_runs_only_what_changed_and_a_failure_keeps_the_last_book(
     paths = "one", book / "book/one.ipynb", book / "_build/executed/quick/book/one.ipynb"
     assert notebooks.Job(*paths, {"scale": "quick"}).is_current()
     assert not notebooks.Job(*paths, {"scale": "quick", "n_paths": "7"}).is_current()
+    with monkeypatch.context() as upgraded:
+        upgraded.setattr(notebooks, "version", lambda library: "99")
+        assert not notebooks.Job(*paths, {"scale": "quick"}).is_current()
     monkeypatch.setattr(notebooks, "PACKAGE_DIGEST", "edited")
     assert not notebooks.Job(*paths, {"scale": "quick"}).is_current()
 
@@ -127,6 +130,8 @@ def test_a_hanging_notebook_shows_signs_of_life_and_is_stopped(book, capsys, mon
         ("book/nowhere", "holds no such page"),
         ("../one", "which is outside"),
         ("book/one", "used multiple times"),
+        ("7", "_toc.yml"),
+        ("[a, b]", "_toc.yml"),
     ],
 )
 def test_a_page_that_cannot_be_built_is_refused_before_any_work(book, capsys, entry, message):
@@ -284,3 +289,27 @@ def test_copy_never_overwrites(book, capsys):
     assert (book / "book/index.md").read_text() == "# Start\n"
     assert (book / "book/01_model.ipynb").exists()
     assert "Kept your book/index.md" in capsys.readouterr().out
+
+
+def test_copy_does_not_write_through_a_link_that_leads_nowhere(book, tmp_path):
+    (book / "_config.yml").unlink()
+    (book / "_config.yml").symlink_to(tmp_path / "elsewhere")
+    assert main(["copy", str(book)]) == 0
+    assert not (tmp_path / "elsewhere").exists()
+
+
+def test_an_interrupted_build_stops_its_notebooks_and_says_so(book, capsys, monkeypatch):
+    def interrupt(job):
+        started.append(job._process)
+        raise KeyboardInterrupt
+
+    started = []
+    monkeypatch.setattr(notebooks.Job, "finish", interrupt)
+    assert build(book, "--jobs", "1") == 130
+    assert [process.is_running() for process in started] == [False]
+    assert "interrupted" in capsys.readouterr().err
+
+
+def test_publishing_from_a_folder_without_the_package_warns(book, capsys):
+    site._configuration(book, "https://github.com/OWNER/NAME.git", "main")
+    assert "Publish from a fork" in capsys.readouterr().err

@@ -1,6 +1,7 @@
 import functools
 import importlib
 import os
+import shutil
 import sys
 import threading
 import uuid
@@ -99,6 +100,9 @@ def test_a_killed_sweep_resumes_in_a_new_process(python, tmp_path):
         "import functools as t\nclass A: go = t.partialmethod(max, @)\nf = A()",
         "import numpy as np\nf = np.vectorize(lambda x: x, otypes=['f' if @ == 1 else 'i'])",
         "import numpy as np\nf = np.vectorize(lambda x: @)",
+        "import numpy as np\nf = np.errstate(all='ignore')(lambda x: @)",
+        "import numpy as np\nf = np.errstate(all='ignore' if @ == 1 else 'raise')(lambda: 1)",
+        "import numpy as np\nf = np.errstate()(lambda: f.k)\nf.k = @",
         "import types\nf = types.MethodType(lambda self, x: @, 'self')",
         "def make():\n  if 0: unset = 0\n  return lambda: unset or @\nf = make()",
         "class A: pass\nf = {A(), A()}\nfor a in f: a.k = {frozenset({@})}",
@@ -266,3 +270,18 @@ def test_the_state_of_a_global_generator_counts_once_it_is_drawn_from(tmp_path):
     first = run(1)
     assert run(2).x == np.random.RandomState(2).rand()
     assert run(1).identical(first)
+
+
+def test_the_cache_may_be_deleted_at_any_time_and_one_that_cannot_be_written_warns(tmp_path):
+    def function(x):
+        shutil.rmtree(cache)
+        if x == 3:
+            cache.touch()
+        return {"y": x}
+
+    cache = tmp_path / "cache"
+    with pytest.warns(UserWarning, match="could not keep a point") as caught:
+        assert_array_equal(pn.sweep(function, x=[1, 2, 3], cache=cache, n_jobs=1).y, [1, 2, 3])
+    assert len(caught) == 1
+    with pytest.raises(ValueError, match="cannot be a folder"):
+        pn.sweep(function, x=[1], cache=cache)

@@ -271,3 +271,32 @@ def test_n_jobs_comes_from_the_call_before_the_settings():
 def test_a_bad_axis_is_named(axes, message):
     with pytest.raises(ValueError, match=message):
         pn.sweep(dict, **axes)
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda k: k, "must return a dict, not int"),
+        (lambda k: {"k": k}, "uses the name of the axis 'k'"),
+        (lambda k: {"y": ("k", [1, 2])}, "uses the name of the axis 'k'"),
+        (lambda k: {"y": np.zeros(k)}, r"is \(2,\) along .* at k=2, but \(1,\)"),
+        (lambda k: {"y": ("ab"[k - 1], [1, 2])}, r"along \('b',\) at k=2"),
+    ],
+)
+def test_a_result_that_does_not_fit_is_named(function, message):
+    with pytest.raises((pn.SweepError, ValueError), match=message):
+        pn.sweep(function, k=[1, 2], n_jobs=1)
+
+
+def test_a_table_is_aligned_both_ways_and_the_result_is_saved_with_scipy(tmp_path):
+    table = pd.DataFrame([[1, 2], [3, 4]], pd.Index([0, 1], name="t"), pd.Index([*"ab"], name="v"))
+    result = pn.sweep(lambda k: {"y": table.iloc[::-1, 1:] if k else table}, k=[0, 1], n_jobs=1)
+    assert_array_equal(result.y, [[[1, 2], [3, 4]], [[np.nan, 2], [np.nan, 4]]])
+    result.to_netcdf(tmp_path / "a.nc", engine="scipy")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "a.nc"), result)
+
+
+def test_points_that_drew_from_a_copy_are_not_cached(tmp_path):
+    with pytest.warns(pn.AccuracyWarning, match="made outside it"):
+        pn.sweep(lambda k, f=np.random.rand: {"x": f()}, k=[1, 2], n_jobs=2, cache=tmp_path)
+    assert list(tmp_path.iterdir()) == []
