@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import root
 
 import physarum_nb as pn
+from physarum_nb.display import Mould
 
 DIM = pn.Light.constant(0.1, 0)
 PAIR = pn.Network([(0, 1), (0, 1)], 0, 1, lamp=[1, 2])
@@ -117,6 +118,13 @@ def test_a_subclass_that_only_adds_things_changes_nothing(solver):
 
     model, plain = Labelled(Named.biased(omega=1), 0.1), pn.Model(pn.Light.biased(omega=1), 0.1)
     np.testing.assert_array_equal(EVERY[solver](model), EVERY[solver](plain))
+
+
+@pytest.mark.parametrize("model", [Shaded(DIM), Damped(DIM), pn.Model(Sine.symmetric(omega=1))])
+def test_a_live_mould_refuses_physics_that_its_script_does_not_have(model):
+    with pytest.raises(TypeError, match="overrides"):
+        Mould(model)
+    assert "<script" in Mould(Labelled(DIM))._repr_html_()
 
 
 def test_the_secular_model_keeps_what_a_subclass_holds_and_drops_what_it_cached():
