@@ -36,11 +36,7 @@ def block_states(seed: int, first_path: int, n_blocks: int, width: int = BLOCK) 
     """One flat state for each block. D_1's generators come before D_2's."""
     # Six words for each path. An even path brings D_1's generator to its pair, an odd D_2's.
     seeds = np.random.PCG64(seed).advance(_COUNTER * first_path)
-    bits = seeds.random_raw((n_blocks, width, _COUNTER)).swapaxes(1, 2)
-    states = np.zeros((n_blocks, _STATE, width), np.uint64)
-    states[:, :_THIRD] = np.dstack([bits[:, :_THIRD, 0::2], bits[:, :_THIRD, 1::2]])
-    states[:, _THIRD:_COUNTER] = bits[:, _THIRD:]
-    return _started(states.reshape(n_blocks, -1), width)
+    return _started(seeds.random_raw((n_blocks, width, _COUNTER)))
 
 
 def path_states(seed: int, first_path: int, n_paths: int) -> States:
@@ -76,9 +72,17 @@ def _gap(state: Any, width: int, lane: int) -> Any:
 
 
 @jit
-def _started(states: Any, width: int) -> Any:
-    for state in states:
+def _started(bits: Any) -> Any:
+    """The states of blocks, from the six random words of each path: shape (blocks, width, 6)."""
+    n_blocks, width, _ = bits.shape
+    states = np.zeros((n_blocks, _STATE * width), np.uint64)
+    for block in range(n_blocks):
+        state = states[block]
         for lane in range(width):
+            shared = lane // 2 + (lane % 2) * (width // 2)
+            for word in range(_THIRD):
+                state[word * width + shared] = bits[block, lane, word]
+                state[(_THIRD + word) * width + lane] = bits[block, lane, _THIRD + word]
             state[_DUE * width + lane] = _gap(state, width, lane)
     return states
 
