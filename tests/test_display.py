@@ -224,3 +224,13 @@ def test_a_sample_below_the_quick_scales_is_a_change_and_a_larger_one_is_not():
     page = Page("quick")
     assert [page.size("few", 9, 10, 99), page.size("many", 500, 10, 99)] == [9, 500]
     assert page.changed == ["few"]
+
+
+def test_a_saved_pdf_leaves_out_lines_that_are_too_thin_to_see(tmp_path):
+    figure, ax = panels()
+    ax.hlines([1, 2], 0, 1, linewidths=[0.001, 3.25])
+    with matplotlib.rc_context({"pdf.compression": 0}):
+        save(figure, tmp_path / "a.pdf")
+    widths = {float(w) for w in re.findall(rb"([\d.]+)\sw\s", (tmp_path / "a.pdf").read_bytes())}
+    assert 3.25 in widths
+    assert 0.001 not in widths

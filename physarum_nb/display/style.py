@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 from matplotlib.text import Text
@@ -36,6 +37,7 @@ WIDTH = 6.0  # Inches. Narrow enough that the text survives a phone's screen.
 PIXELS = 660  # The width at which a picture is shown.
 
 FONT_SIZE = 11  # Points.
+_THINNEST = 0.02  # Points. A thinner line cannot be seen in a picture.
 
 _STYLE = {
     "font.size": FONT_SIZE,
@@ -152,6 +154,9 @@ def save(
             axis.set_tick_params("both", labelsize=factor * float(tick.label1.get_fontsize()))
     for text, own in sizes.items():
         text.set_fontsize(factor * own)
+    for lines in figure.findobj(LineCollection):  # A PDF would show a dead tube as a hairline.
+        widths = np.asarray(lines.get_linewidth())
+        lines.set_linewidth(np.where(widths < _THINNEST, 0, widths).tolist())
     # Type 42 embeds the fonts in the form that publishers ask for, and that editors can edit.
     with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
         figure.savefig(path, dpi=300, bbox_inches="tight")
