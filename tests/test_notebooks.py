@@ -83,6 +83,14 @@ def test_links_find_their_file_and_heading(path):
 
 
 @each_notebook
+def test_anchors_work_in_jupyterlab_and_in_the_book(path):
+    """JupyterLab keeps a heading's punctuation, and the book drops it."""
+    for name, anchor in re.findall(r"\]\((?!https?:)([\w./]*)#([^)]*)\)", text(path)):
+        assert name, f"Name the file before #{anchor}, or the build cannot respell the anchor."
+        assert re.fullmatch(r"[\w-]+", anchor), f"Link to {name} without #{anchor}."
+
+
+@each_notebook
 def test_solutions_are_hidden(path):
     for cell in NOTEBOOKS[path]:
         assert cell["source"].startswith("### Exercise") == ("exercise" in cell["tags"])
