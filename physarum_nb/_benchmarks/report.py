@@ -196,8 +196,8 @@ def networks(thorough: bool) -> str:
 def many_foods(thorough: bool) -> str:
     """The same on the mesh of the Kanto plain, where every rival solves for all the foods."""
     net = kanto()
-    theirs = _solutions(net, count=10)
-    ours = {_LONE: _steps(net, n_steps=320, n_runs=1), _BLOCK: _steps(net, n_steps=40, n_runs=16)}
+    theirs = _solutions(net, count=20)
+    ours = {_LONE: _steps(net, n_steps=960, n_runs=1), _BLOCK: _steps(net, n_steps=120, n_runs=16)}
     cost = _microseconds(theirs | ours, rounds=9 if thorough else 3)
     best_rival = min(cost[name] for name in theirs)
     cost |= {_lead(name): best_rival / cost[name] for name in ours}

@@ -112,6 +112,7 @@ class Basis(NamedTuple):
     """Flow is linear in the supply, so the demands among k terminals need at most k - 1 solutions.
 
     The mixture is orthogonal, so the supplies' flows have the same two-norm as the demands'.
+    The supplies are an upper triangle, which the solver relies on.
     """
 
     mixture: FloatArray  # Shape (demands, supplies): each demand's flow in terms of the supplies'.

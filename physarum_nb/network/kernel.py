@@ -73,17 +73,25 @@ def _draw(noise: Noise, count: int) -> None:
 
 
 @inline
-def _find_loads(plan: Plan, work: Work) -> None:
-    """Put the two-norm of each tube's flows into `work.Q`."""
+def _square_loads(plan: Plan, work: Work) -> None:
+    """Put into `work.Q` the sum over the supplies of each tube's squared flow."""
     short_loops()
     for way in range(work.n_ways):
         restore_nodes(plan, work, way)
         for tube in range(len(plan.link)):
-            Q = flow_in(plan, work, tube)
-            square = summed_to_fit(work.Q, Q * Q)  # Over the supplies, where the lanes hold those.
+            drop = load(work.drops, plan.link[tube])
+            square = summed_to_fit(work.Q, drop * drop)  # The lanes may hold supplies.
             store(work.Q, tube, load(work.Q, tube) + square if way else square)
-    for i in range(work.Q.size):
-        work.Q.flat[i] = math.sqrt(work.Q.flat[i])
+    for tube in range(len(plan.link)):  # All the supplies meet the same conductance.
+        conductance = load(work.D, tube) * plan.per_length[tube]
+        store(work.Q, tube, conductance * conductance * load(work.Q, tube))
+
+
+@part
+def _take_roots(array: FloatArray) -> None:
+    keep_apart()  # As in `_draw`.
+    for i in range(array.size):
+        array.flat[i] = math.sqrt(array.flat[i])
 
 
 @jit_in_place
@@ -99,7 +107,8 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Float
         if direct:
             restore_nodes(plan, work, 0)
         else:
-            _find_loads(plan, work)
+            _square_loads(plan, work)
+            _take_roots(work.Q)
         if force.kind == TABLE:  # From here on it is treated as the linear force.
             for i in range(D.size):
                 work.Q.flat[i] = look_up(force, work.Q.flat[i])

@@ -149,7 +149,9 @@ def _pass_on(work: Work, terminals: Front, way: int) -> None:
     short_loops()
     for node in range(terminals.leaving):
         store(work.lift, node, load(work.supplies, uint64(way) * terminals.leaving + node))
-    for node in range(terminals.leaving):
+    # As `basis` makes them, the k-th supply puts nothing in before the k-th terminal.
+    at_once = width_of(work.drops) // width_of(work.links)
+    for node in range(uint64(way) * at_once, terminals.leaving):
         star, held = _star(terminals, node), load(work.lift, node)
         for j in range(node + _ONE, terminals.leaving):
             _add(work.lift, j, held * load(work.links, star + j))
