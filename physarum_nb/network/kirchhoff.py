@@ -20,7 +20,7 @@ from .._checks import FloatArray
 from .._jit import inline, jit_in_place, short_loops
 from ..integrator.kernel import FLOOR
 from .elimination import SMALL_FRONT, Indices, Plan
-from .lanes import LANES, Row, along, if_larger, load, store, width_of
+from .lanes import LANES, Row, along, if_larger, in_all_lanes, load, store, width_of
 from .work import Work
 
 # Every link conducts this much: nothing beside a closed tube, yet products are never denormal.
@@ -127,8 +127,8 @@ def _remove_one(tables: Indices, work: Work, front: Front) -> None:
 def remove_nodes(plan: Plan, work: Work) -> None:
     """The way out: find every star's shares for `work.D`."""
     short_loops()
-    for link in range(plan.n_links):
-        store(work.links, link, _LEAK)
+    for link in range(_ZERO, uint64(plan.n_links), uint64(LANES) // width_of(work.links)):
+        store(work.links, link, in_all_lanes(_LEAK))
     for tube in range(len(plan.link)):
         _add(work.links, plan.link[tube], load(work.D, tube) * abs(plan.per_length[tube]))
     for number in range(len(plan.fronts)):

@@ -52,7 +52,7 @@ class _AsVector(models.PrimitiveModel):
 def rows(count: int, width: int) -> FloatArray:
     """Zeros with `count` rows: flat for a width of 1, and else of shape (count, LANES).
 
-    No vector straddles two cache lines, and `along` may read past the last row.
+    No vector straddles two cache lines, and one that begins in the last row has room.
     """
     room = np.zeros(count * width + LANES + _CACHE_LINE // 8)
     first = -room.ctypes.data % _CACHE_LINE // 8
@@ -117,6 +117,16 @@ def store(_: Any, array: Any, row: Any, value: Any) -> Any:
         builder.store(stored, _address(context, builder, signature, values, stored.type), align=8)
 
     return types.void(array, row, value), emit
+
+
+@_intrinsic
+def in_all_lanes(_: Any, number: Any) -> Any:
+    """A vector that holds the same number in each lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> ir.Value:
+        return _spread(builder, values[0])
+
+    return _lanes(number), emit
 
 
 @_intrinsic
