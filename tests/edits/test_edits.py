@@ -73,6 +73,12 @@ def found(texts, within):
     return [text for text in texts if as_read(text) in within]
 
 
+def test_every_chapter_has_its_edits():
+    chapters = {path.name[:2] for path in BOOK.glob("[0-9]*.ipynb")}
+    assert chapters
+    assert chapters <= {path.stem for path in HERE.glob("*.toml")}
+
+
 @each_run
 def test_the_edits_still_fit_the_notebook(page, run):
     assert run.keys() <= {"name", "replace", "shown", "notes", "holds", "stale"}

@@ -17,7 +17,8 @@ SOURCES = {
 }
 PAGES = list(SOURCES)
 WITH_SLIDER = [name for name in PAGES if re.search(r'(?m)^ *"Slider\(', SOURCES[name])]
-WITH_MOULD = ["book/index.html", *(name for name in PAGES if "Mould(" in SOURCES[name])]
+CHAPTERS = [name for name in PAGES if Path(name).name[0].isdigit()]
+WITH_MOULD = ["book/index.html", *(name for name in CHAPTERS if "Mould(" in SOURCES[name])]
 
 # WCAG's ratio for each link, against the grounds behind it, some of which are translucent.
 FAINT_LINKS = """() => {
