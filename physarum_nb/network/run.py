@@ -57,7 +57,7 @@ class NetworkEnsemble(Ensemble):
 
     @cached_property
     def Q(self) -> FloatArray:
-        """The flows, found when first asked for: shape (runs, times, edges).
+        """The flows, found when first asked for; shape (runs, times, edges).
 
         With lists or foods, the shape is (runs, times, demands, edges).
         """
@@ -65,7 +65,7 @@ class NetworkEnsemble(Ensemble):
 
     @cached_property
     def load(self) -> FloatArray:
-        """What the force sees: √ΣQ² over the demands, or \\|Q\\|; shape (runs, times, edges)."""
+        """What the force sees, √ΣQ² over the demands, or \\|Q\\|; shape (runs, times, edges)."""
         return read_only(self.network._load(self.D))
 
     @cached_property

@@ -38,7 +38,7 @@ class Escape:
 
     @property
     def rates(self) -> FloatArray:
-        """The generator of the hops between wells: rates[i, j] leads from i to j; rows sum to 0."""
+        """The generator of the hops between wells. rates[i, j] leads from i to j; rows sum to 0."""
         return (self.destination - np.eye(len(self.wells))) / self.lifetime[:, None]
 
 
