@@ -28,12 +28,12 @@ pdf: book
 	$(BIN)/physarum-nb pdf
 
 test: $(READY)
-	$(BIN)/python -m physarum_nb._warm_up
+	$(BIN)/python -m physarum_nb._compile.warm_up
 	$(FOR_SPEED) $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 
 # The shell becomes JupyterLab, and the compiler in the background ends with it.
 lab: $(READY)
-	$(BIN)/python -m physarum_nb._lab $$$$ & JUPYTER_PREFER_ENV_PATH=1 \
+	$(BIN)/python -m physarum_nb._compile.lab $$$$ & JUPYTER_PREFER_ENV_PATH=1 \
 		exec $(BIN)/jupyter-lab book --LabApp.default_url=/lab/tree/start.ipynb
 
 # If the rivals cannot be installed, the report names those that it left out.

@@ -4,9 +4,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 
-from . import _compiling
-from ._publishing import publishing
-from ._worker import in_worker
+from ._compile import notice
+from ._surroundings import in_worker, publishing
 
 _BAR_DELAY_SECONDS = 2.0
 
@@ -23,7 +22,7 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], 
 
     def report(fraction: float) -> None:
         nonlocal bar
-        at_work = time.monotonic() - max(began, _compiling.last_busy())
+        at_work = time.monotonic() - max(began, notice.last_busy())
         if bar is None and watched and fraction < 1 and at_work > _BAR_DELAY_SECONDS:
             from tqdm.auto import tqdm
 
@@ -33,7 +32,7 @@ def progress_bar(label: str, wanted: bool = True) -> Iterator[Callable[[float], 
             bar.update(min(fraction, 1.0) - bar.n)
 
     try:
-        with nullcontext() if watched else _compiling.unannounced():
+        with nullcontext() if watched else notice.unannounced():
             yield report
     finally:
         if bar is not None:

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from . import __version__, _checks
-from ._worker import MAX_WORKERS
+from ._surroundings import MAX_WORKERS
 from .publish import SCALES, SLOW_AND_UNUSED, BuildError, sources
 
 _BOOK_TOOLS = (

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import AccuracyWarning, FloatArray
+from ._subclass.guards import require_steps
 from .integrator.ensemble import Ensemble, standard_error
-from .model import Light, require_steps
+from .model import Light
 from .network.run import NetworkEnsemble
 
 if TYPE_CHECKING:

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from operator import attrgetter
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import FloatArray
-from ._subclass import check_drift, remake
+from ._subclass.copying import remake
+from ._subclass.drift import resting_total
+from ._subclass.guards import guarded, overridden, require_steps
 
 Flow = TypeVar("Flow", float, FloatArray)
-_TOTALS = np.geomspace(1e-4, 1e3, 57)  # Where `lift` looks for the rest of a subclass's drift.
 
 
 def force_fraction(own: Flow, total: Flow | float, sharpness: float) -> tuple[Flow, Flow]:
@@ -51,6 +50,7 @@ def shares(c: ArrayLike) -> FloatArray:
     return np.stack([1 + c, 1 - c], axis=-1) / 2
 
 
+@guarded
 @dataclass(frozen=True, eq=False, repr=False)
 class Light:
     """The extra damping Φ_1(t), Φ_2(t) that light causes: periodic, and constant in pieces.
@@ -180,6 +180,7 @@ class Light:
         return f"Light.steps(omega={self.omega:g}, edges={edges}, phi={phi})"
 
 
+@guarded
 @dataclass(frozen=True)
 class Model:
     """Two competing paths: dD_i = [f(D_i / (D_1 + D_2)) - (1 + Φ_i(t)) D_i] dt + α dW_i.
@@ -251,94 +252,13 @@ class Model:
         """The pair (D_1, D_2) with risk `c` whose total is at rest under the period-mean light."""
         share = shares(c)
         if overridden(self, "drift"):
-            total = _resting_total(self, share)
+            total = resting_total(self, share)
         else:
             total = force(share, self.epsilon).sum(axis=-1) / (share @ self.damping)
         return share * total[..., None]
-
-
-def _resting_total(model: Model, share: FloatArray) -> FloatArray:
-    """The total at which any drift leaves it unchanged, for each pair of shares, by bisection."""
-
-    def grows(total: FloatArray) -> NDArray[np.bool_]:
-        return model.drift(share * total[..., None]).sum(axis=-1) > 0
-
-    if share.ndim > 1:
-        check_drift(model, share)
-    growing = np.array([grows(np.full(share.shape[:-1], total)) for total in _TOTALS])
-    if not (growing[0].all() and np.all(np.diff(growing, axis=0).sum(axis=0) == 1)):
-        raise ValueError(
-            f"Under {type(model).__name__}'s drift, the total D_1 + D_2 does not have one stable "
-            f"value from {_TOTALS[0]:g} to {_TOTALS[-1]:g} at each c. Use simulate()."
-        )
-    above = growing.sum(axis=0)
-    low, high = _TOTALS[above - 1], _TOTALS[above]
-    for _ in range(52):
-        middle = (low + high) / 2
-        too_low = grows(middle)
-        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-    return low
 
 
 def relaxation_rate(model: Model, D: FloatArray, t: float | None = None) -> FloatArray:
     """How fast a change of the total D_1 + D_2 decays at each pair D. The paper's is 1 + Φ."""
     nudge = 1e-6 * shares(risk(D))
     return (model.drift(D + nudge, t) - model.drift(D + 2 * nudge, t)).sum(axis=-1) / 1e-6
-
-
-# Compiled kernels and closed forms cannot call a subclass's methods. They ask here first.
-
-_AS_WRITTEN = {**vars(Light), **vars(Model)}
-_TRIALS: dict[str, Any] = {
-    "__call__": lambda light: light(np.linspace(0, 2 * math.pi / (light.omega or 1), 97)),
-    "stretches": lambda light: list(light.stretches(0, 2 * math.pi / (light.omega or 1))),
-    "drift": lambda model: [model.drift(np.outer(_TOTALS, (1, 2)), t) for t in (None, 0.0, 1.0)],
-}
-
-
-def overridden(thing: Light | Model, *names: str) -> list[str]:
-    """Those of the named methods and properties that are no longer the ones above."""
-    own, kind = vars(thing), type(thing)
-    return [name for name in names if name in own or getattr(kind, name) is not _AS_WRITTEN[name]]
-
-
-def has_own_dynamics(model: Model) -> bool:
-    """Whether dD/dt may differ from the paper's, so that only `model.drift` can give it."""
-    return bool(overridden(model, "drift", "damping"))
-
-
-def _refuse(thing: Light | Model, plain: Light | Model, names: list[str], message: str) -> None:
-    """An override that only logs or caches does no harm. No trial proves that, so it warns."""
-    trials, alike = [_TRIALS.get(name, attrgetter(name)) for name in names], False
-    with suppress(Exception):
-        alike = all(np.array_equal(trial(thing), trial(plain)) for trial in trials)
-    if not alike or overridden(plain, *names):
-        raise TypeError(message)
-    _checks.warn(f"An override is ignored, since a trial showed no effect of it. {message}")
-
-
-def require_steps(light: Light) -> None:
-    """Refuse a light that its `edges` and `phi` may not describe."""
-    _checks.instance("light", light, Light)
-    if own := overridden(light, "__call__", "mean", "is_constant", "stretches"):
-        message = (
-            f"{type(light).__name__} overrides Light.{own[0]}, but the solvers read only a "
-            "light's table of steps. Sample one period of it: "
-            "Light.steps(light.omega, np.linspace(0, 1, 65), "
-            "light((np.arange(64) + 0.5) / 64 * light.period))."
-        )
-        _refuse(light, Light(light.omega, light.edges, light.phi), own, message)
-
-
-def require_paper(model: Model, solver: str, obeys_damping: bool = False) -> None:
-    """Refuse a model whose dynamics `solver` would ignore."""
-    _checks.instance("model", model, Model)
-    require_steps(model.light)
-    if own := overridden(model, "drift") + ([] if obeys_damping else overridden(model, "damping")):
-        message = (
-            f"{type(model).__name__} overrides Model.{own[0]}, but {solver} can only follow the "
-            "paper's equations. simulate(), density() and Reduced.slow_manifold() obey it, and "
-            "density(model, np.inf).wells gives the c of its stable states. On a network, pass a "
-            "plain Model, and your own growth as Network.simulate(..., force=function)."
-        )
-        _refuse(model, Model(model.light, model.alpha, model.epsilon), own, message)

@@ -14,7 +14,8 @@ from scipy.optimize import brentq
 
 from . import _checks
 from ._checks import FloatArray
-from .model import Model, force_fraction, overridden, require_paper, risk
+from ._subclass.guards import overridden, require_paper
+from .model import Model, force_fraction, risk
 
 _ROUNDING = 4 * np.finfo(float).eps
 

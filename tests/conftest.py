@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 import physarum_nb as pn
-from physarum_nb._worker import FEWER_COLLECTIONS
+from physarum_nb._surroundings import FEWER_COLLECTIONS
 from physarum_nb.publish import SLOW_AND_UNUSED
 from physarum_nb.publish.deprecations import STRICT
 

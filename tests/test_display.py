@@ -9,7 +9,7 @@ import nbclient
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from physarum_nb._publishing import PUBLISHING
+from physarum_nb._surroundings import PUBLISHING
 from physarum_nb.display import Control, Page, Slider, panels, power, save
 
 

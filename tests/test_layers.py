@@ -7,8 +7,9 @@ from pathlib import Path
 import physarum_nb as pn
 
 PACKAGE = Path(pn.__file__).parent
-HELPERS = {"_checks", "_compiling", "_digest", "_hints", "_jit", "_moved", "_progress"}
-HELPERS |= {"_publishing", "_subclass", "_worker"}
+HELPERS = {"_checks", "_compile", "_digest", "_moved", "_progress", "_subclass", "_surroundings"}
+#: These lie beside what they serve, but they call the solvers, and so count as parts of their own.
+APART = {("_compile", "warm_up"), ("_compile", "lab")}
 TOOLS = {"recording", "sweep"}
 #: A part may import the helpers, itself, and the parts in earlier rows.
 LAYERS = [
@@ -17,9 +18,9 @@ LAYERS = [
     {"integrator", "stability"},
     {"fokker_planck", "network"},
     {"measures"},
-    {"__init__", "_warm_up"},
+    {"__init__", "warm_up"},
     {"display", "publish"},
-    {"_benchmarks", "_lab"},
+    {"_benchmarks", "lab"},
     {"command"},
 ]
 RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
@@ -40,12 +41,18 @@ def imported_by(module):
                 yield next((place for place in places if place in FILES), (*home, "__init__"))
 
 
+def part_of(module):
+    return module[-1] if module in APART else module[0]
+
+
 IMPORTS = {module: set(imported_by(module)) for module in FILES}
-BETWEEN_PARTS = {(a[0], b[0]) for a in IMPORTS for b in IMPORTS[a] if a[0] != b[0]}
+BETWEEN_PARTS = {
+    (part_of(a), part_of(b)) for a in IMPORTS for b in IMPORTS[a] if part_of(a) != part_of(b)
+}
 
 
 def test_each_part_imports_only_from_the_layers_below_it():
-    assert {module[0] for module in FILES} == set(RANK)
+    assert set(map(part_of, FILES)) == set(RANK)
     assert ("display", "network") in BETWEEN_PARTS
     assert [(a, b) for a, b in BETWEEN_PARTS if RANK[b] >= RANK[a] and b not in HELPERS] == []
 

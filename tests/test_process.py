@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import physarum_nb as pn
-from physarum_nb._compiling import NOTICE
+from physarum_nb._compile.notice import NOTICE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's signals and limits")
 
@@ -112,9 +112,9 @@ def test_only_a_long_run_outside_a_build_shows_a_progress_bar(python):
         progress._BAR_DELAY_SECONDS = 1e9
         pn.simulate(model, 3000, 256, threads=1)
         progress._BAR_DELAY_SECONDS = 0
-        os.environ[pn._publishing.PUBLISHING] = "1"
+        os.environ[pn._surroundings.PUBLISHING] = "1"
         pn.simulate(model, 3000, 256, threads=1)
-        del os.environ[pn._publishing.PUBLISHING]
+        del os.environ[pn._surroundings.PUBLISHING]
         print("now")
         pn.simulate(model, 3000, 256, threads=1)
     """
@@ -125,7 +125,7 @@ def test_only_a_long_run_outside_a_build_shows_a_progress_bar(python):
 
 def test_the_warm_up_reaches_every_kernel(python):
     script = """
-        import gc, numba, physarum_nb._warm_up as warm_up
+        import gc, numba, physarum_nb._compile.warm_up as warm_up
         for part in warm_up.PARTS:
             part()
         kind = numba.core.registry.CPUDispatcher
@@ -140,18 +140,18 @@ def test_the_warm_up_reaches_every_kernel(python):
 
 def test_compiling_is_announced_once_and_only_to_someone_who_watches(python, tmp_path):
     (tmp_path / "kernels.py").write_text(
-        "from physarum_nb._jit import jit\n__name__ = 'physarum_nb._jit'\n"
+        "from physarum_nb._compile.jit import jit\n__name__ = 'physarum_nb._compile.jit'\n"
         + "".join(f"@jit\ndef k{n}(): return {n}\n" for n in range(5))
     )
     script = """
         import os, time, numba, kernels
-        from physarum_nb import _progress, _publishing, _worker
-        os.environ[_publishing.PUBLISHING] = "1"
+        from physarum_nb import _progress, _surroundings
+        os.environ[_surroundings.PUBLISHING] = "1"
         kernels.k0()
-        del os.environ[_publishing.PUBLISHING]
-        token = _worker.in_worker.set(True)
+        del os.environ[_surroundings.PUBLISHING]
+        token = _surroundings.in_worker.set(True)
         kernels.k1()
-        _worker.in_worker.reset(token)
+        _surroundings.in_worker.reset(token)
         with _progress.progress_bar("quiet", wanted=False):
             kernels.k2()
         numba.njit(lambda: "someone else's")()

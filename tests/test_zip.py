@@ -47,11 +47,11 @@ def test_the_data_files_and_the_digest_are_read_from_the_zip(from_zip):
         import os, pathlib, sys
         from physarum_nb.publish import SLOW_AND_UNUSED
         sys.modules[SLOW_AND_UNUSED] = None
-        from physarum_nb import _digest, _publishing
+        from physarum_nb import _digest, _surroundings
         from physarum_nb.display import Control, Mould, Slider, panels
         from physarum_nb.publish import extension, notebooks
         print(_digest.PACKAGE_DIGEST)
-        os.environ[_publishing.PUBLISHING] = "1"
+        os.environ[_surroundings.PUBLISHING] = "1"
         slider = Slider(lambda x: panels(height=1)[0], "alt", x=Control("x", [1, 2]))
         print("addEventListener" in slider._repr_mimebundle_()["text/html"])
         print("<script" in Mould(pn.Model(pn.Light.biased(), 0.1))._repr_html_())

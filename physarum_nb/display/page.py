@@ -18,7 +18,7 @@ from IPython.display import HTML, DisplayHandle, Markdown, display
 from matplotlib.figure import Figure
 
 from .. import _checks
-from .._publishing import SCALES, VERDICTS, publishing
+from .._surroundings import SCALES, VERDICTS, publishing
 from . import parameters
 from .style import COLOURS, PIXELS, image_tag, letter, render, take
 

@@ -4,7 +4,7 @@ import difflib
 
 from IPython.core.getipython import get_ipython
 
-from .._publishing import assigned
+from .._surroundings import assigned
 
 _HEADER = "# Parameters\n"  # How papermill begins the cell that it adds.
 

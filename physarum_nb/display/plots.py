@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter
 from numpy.typing import ArrayLike
 
-from ..model import Light, Model, require_steps
+from .._subclass.guards import require_steps
+from ..model import Light, Model
 from ..stability import basin_borders, fixed_points
 from .network_plot import network as network
 from .style import COLOURS

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from scipy.special import exprel
 
 from .._checks import FloatArray
-from .._jit import jit_sums
+from .._compile.jit import jit_sums
 
 _CELLS_A_CALL = 20_000  # Compiled code cannot be interrupted, so it works in short calls.
 

@@ -11,9 +11,10 @@ import numpy as np
 from numpy import uint64
 
 from .._checks import FloatArray
-from .._hints import keep_apart, no_slow_gathers
-from .._jit import aligned, inline, jit, part
-from ..model import Model, force_fraction, require_paper
+from .._compile.hints import keep_apart, no_slow_gathers
+from .._compile.jit import aligned, inline, jit, part
+from .._subclass.guards import require_paper
+from ..model import Model, force_fraction
 from .normal import BLOCK, ROWS, Words, draw_block, room_for_words
 from .schedule import Call, Schedule
 from .ziggurat import decode

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import FloatArray
-from .._jit import inline, jit
+from .._compile.jit import inline, jit
 from .ensemble import ReducedEnsemble
 from .normal import ROWS, draw_block, path_states
 from .schedule import Call, Schedule

@@ -19,8 +19,8 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from .._checks import FloatArray
-from .._hints import no_slow_gathers
-from .._jit import aligned, inline, jit
+from .._compile.hints import no_slow_gathers
+from .._compile.jit import aligned, inline, jit
 from .ziggurat import CARRIER_BIT, REMAINDER, decode, encode, try_remainder
 
 BLOCK = 128  #: Paths that advance together.

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import AccuracyWarning, FloatArray
-from .._subclass import check_drift
-from ..model import Model, has_own_dynamics, relaxation_rate, require_steps
+from .._subclass.drift import check_drift
+from .._subclass.guards import has_own_dynamics, require_steps
+from ..model import Model, relaxation_rate
 from . import kernel, normal, plain
 from .ensemble import Ensemble
 from .normal import BLOCK, ROWS, TILE

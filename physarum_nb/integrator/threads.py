@@ -12,7 +12,7 @@ import numba
 
 from .. import _checks
 from .._progress import progress_bar
-from .._worker import MAX_WORKERS, allowed_cores
+from .._surroundings import MAX_WORKERS, allowed_cores
 from .schedule import CALL_SIZE
 
 

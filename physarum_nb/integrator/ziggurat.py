@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import FloatArray
-from .._jit import inline
+from .._compile.jit import inline
 
 LAYERS = 4096  # Their widths take half of a typical first-level cache.
 REMAINDER = 0.00065  # Just enough room for the last rectangle to fit.

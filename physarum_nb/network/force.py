@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import LARGEST, FloatArray
-from .._jit import inline
+from .._compile.jit import inline
 
 SIGMOID, LINEAR, TABLE = range(3)
 _LOWEST = 2.0**-220  # Less than a closed tube carries. Added to each load, it makes room for 0.

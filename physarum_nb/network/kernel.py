@@ -13,8 +13,8 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from .._checks import FloatArray
-from .._hints import keep_apart, no_slow_gathers, short_loops
-from .._jit import inline, jit, part
+from .._compile.hints import keep_apart, no_slow_gathers, short_loops
+from .._compile.jit import inline, jit, part
 from ..integrator.kernel import Physics, dose_at, reported, step_factors, wall
 from ..integrator.normal import ROWS, States, Words, block_states, draw_block, room_for_words
 from ..integrator.schedule import Call, Schedule

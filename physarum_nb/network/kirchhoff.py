@@ -17,8 +17,8 @@ from numpy import uint64
 
 from .. import _checks
 from .._checks import FloatArray
-from .._hints import short_loops
-from .._jit import inline, jit
+from .._compile.hints import short_loops
+from .._compile.jit import inline, jit
 from ..integrator.kernel import FLOOR
 from .elimination import SMALL_FRONT, Indices, Plan
 from .lanes import LANES, Row, along, flat_or_wide, if_larger, in_all_lanes, load, store, width_of

@@ -20,7 +20,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 from numpy import uint64
 
 from .._checks import FloatArray
-from .._jit import aligned, inline
+from .._compile.jit import aligned, inline
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)

@@ -3,7 +3,7 @@
 This file imports no book tool, so that the command can say when one is missing.
 """
 
-from .._publishing import PUBLISHING, SCALES, VERDICTS, publishing
+from .._surroundings import PUBLISHING, SCALES, VERDICTS, publishing
 
 __all__ = ["PUBLISHING", "SCALES", "SLOW_AND_UNUSED", "VERDICTS", "BuildError", "publishing"]
 

@@ -20,7 +20,7 @@ import psutil
 from nbformat import NotebookNode
 
 from .._digest import PACKAGE_DIGEST
-from .._worker import CORES_FILE, FEWER_COLLECTIONS
+from .._surroundings import CORES_FILE, FEWER_COLLECTIONS
 from . import PUBLISHING, SLOW_AND_UNUSED, BuildError
 
 #: Papermill's tags for the cells that it adds.

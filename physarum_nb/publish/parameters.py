@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat import NotebookNode
 
-from .._publishing import SCALES, assigned
+from .._surroundings import SCALES, assigned
 from .notebooks import INJECTED, tags
 
 

@@ -9,7 +9,7 @@ import time
 
 import joblib
 
-from .. import _warm_up
+from .._compile import warm_up
 from .notebooks import Job
 
 _QUIET_SECONDS = 30.0  # How long a notebook runs between two signs of life.
@@ -38,9 +38,9 @@ def run_all(jobs: list[Job], at_once: int | None, time_limit: float) -> None:
     for job in jobs:
         if job not in waiting:
             say(job, "unchanged")
-    if sum(job.uses_solvers for job in waiting) > 1 and _warm_up.is_due():
+    if sum(job.uses_solvers for job in waiting) > 1 and warm_up.is_due():
         print("Compiling the solvers, once", flush=True)
-        _warm_up.warm_up()
+        warm_up.warm_up()
     try:
         while waiting or running:
             while waiting and len(running) < (1 if waiting[0].alone else at_once or cores):

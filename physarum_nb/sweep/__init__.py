@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from .. import _checks
 from .._progress import progress_bar
-from .._worker import MAX_WORKERS
+from .._surroundings import MAX_WORKERS
 from .cache import Cache
 from .grid import Point, label, lay_out
 from .results import assemble

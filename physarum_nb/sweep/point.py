@@ -13,7 +13,7 @@ from typing import NamedTuple, TextIO
 
 import numpy as np
 
-from .._worker import in_worker
+from .._surroundings import in_worker
 from . import results
 from .grid import Point, values_in
 from .parts import is_global_generator

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._worker import MAX_WORKERS, allowed_cores
+from .._surroundings import MAX_WORKERS, allowed_cores
 from .grid import Point
 from .point import Outcome, Watch, Whereabouts, compute
 

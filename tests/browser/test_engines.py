@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import physarum_nb as pn
-from physarum_nb._publishing import PUBLISHING
+from physarum_nb._surroundings import PUBLISHING
 from physarum_nb.display import Control, Mould, Slider, panels
 
 pytestmark = pytest.mark.xdist_group("engines")

@@ -14,7 +14,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
-from physarum_nb._publishing import PUBLISHING
+from physarum_nb._surroundings import PUBLISHING
 from physarum_nb.publish.notebooks import KERNEL_SETTINGS
 
 expect = pytest.importorskip("playwright.sync_api").expect

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from physarum_nb._publishing import PUBLISHING
+from physarum_nb._surroundings import PUBLISHING
 from physarum_nb.display import Control, Slider, panels
 from physarum_nb.display.style import render
 

@@ -28,8 +28,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell
 
-from physarum_nb._publishing import PUBLISHING
-from physarum_nb._worker import CORES_FILE
+from physarum_nb._surroundings import CORES_FILE, PUBLISHING
 from physarum_nb.publish.notebooks import KERNEL_SETTINGS
 
 HERE = Path(__file__).parent

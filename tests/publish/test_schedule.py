@@ -34,7 +34,7 @@ def test_parallel_notebooks_start_last_and_take_the_cores_that_fall_free(monkeyp
     log = []
     monkeypatch.setattr(schedule.joblib, "cpu_count", lambda: 2)
     compiler = SimpleNamespace(is_due=lambda: True, warm_up=lambda: log.append("compile"))
-    monkeypatch.setattr(schedule, "_warm_up", compiler)
+    monkeypatch.setattr(schedule, "warm_up", compiler)
     speed, long = Job(log, "speed", 1, alone=True), Job(log, "long", 4, parallel=True)
     a, b = Job(log, "a", 1), Job(log, "b", 3)
     schedule.run_all([speed, long, Job(log, "kept", 0), a, b], None, 60)

@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.testing import assert_array_equal
 
 import physarum_nb as pn
-from physarum_nb._worker import CORES_FILE
+from physarum_nb._surroundings import CORES_FILE
 from physarum_nb.integrator.threads import thread_count
 from physarum_nb.sweep.reach import generators
 

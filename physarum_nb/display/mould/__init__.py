@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import _checks
+from ..._subclass.guards import require_paper
 from ...integrator.run import simulate
-from ...model import Model, require_paper
+from ...model import Model
 from ...network.graph import Network
 from ..map_names import Names
 from . import markup, still

@@ -18,7 +18,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from ... import _checks
-from ..._publishing import SCALES, publishing
+from ..._surroundings import SCALES, publishing
 from ..scripts import joined, read
 from ..style import image_tag, render
 from .control import MAX_FRAMES, Choice, Control

@@ -16,7 +16,7 @@ from scipy.special import logsumexp
 
 from ... import _checks
 from ..._checks import AccuracyWarning, FloatArray
-from ..._subclass import remake
+from ..._subclass.copying import remake
 from ...integrator.ensemble import ReducedEnsemble
 from ...integrator.line import simulate_line
 from ...integrator.run import check_step, resolve_seed

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import FloatArray
-from ..._jit import jit_sums
+from ..._compile.jit import jit_sums
 from ..._progress import progress_bar
-from ...model import Model, has_own_dynamics
+from ..._subclass.guards import has_own_dynamics
+from ...model import Model
 from ...stability import landscape
 from ..cells import centres, linear_weights
 from ..propagate import MAX_TIME, Propagator, stationary

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import AccuracyError, FloatArray
-from ...model import Model, has_own_dynamics
+from ..._subclass.guards import has_own_dynamics
+from ...model import Model
 from ...stability import fixed_points, landscape
 from ..chain import Resolvent
 from ..propagate import slow_rates

@@ -18,7 +18,8 @@ from scipy.sparse import csc_array
 
 from ... import _checks
 from ..._checks import AccuracyError, FloatArray
-from ...model import Model, force, has_own_dynamics, relaxation_rate, require_steps, risk, shares
+from ..._subclass.guards import has_own_dynamics, require_steps
+from ...model import Model, force, relaxation_rate, risk, shares
 from ..cells import centres, linear_weights
 from ..chain import Chain
 

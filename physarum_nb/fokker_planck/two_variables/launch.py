@@ -14,8 +14,9 @@ import numpy as np
 from numpy import uint64
 
 from ..._checks import FloatArray
-from ..._jit import inline, jit_sums
-from ...model import Model, force_fraction, overridden
+from ..._compile.jit import inline, jit_sums
+from ..._subclass.guards import overridden
+from ...model import Model, force_fraction
 from .grid import radial_rest
 
 _STEP, _TAIL = 0.1, 6.0

@@ -1,6 +1,6 @@
 """Compile every kernel once, before processes that run side by side would each do it.
 
-Run it as `python -m physarum_nb._warm_up`. Nothing depends on its success: a kernel that it
+Run it as `python -m physarum_nb._compile.warm_up`. Nothing depends on its success: a kernel that it
 misses is compiled when it is first used.
 """
 
@@ -17,15 +17,15 @@ import joblib
 import numba
 from numba.core.dispatcher import Dispatcher
 
-from ._digest import source_digest
-from ._worker import FEWER_COLLECTIONS
-from .fokker_planck.one_variable.reduced import Reduced
-from .fokker_planck.two_variables.density import density
-from .fokker_planck.two_variables.escape import escape_times
-from .integrator import kernel
-from .integrator.run import noise, simulate
-from .model import Light, Model
-from .network.graph import Network
+from .._digest import source_digest
+from .._surroundings import FEWER_COLLECTIONS
+from ..fokker_planck.one_variable.reduced import Reduced
+from ..fokker_planck.two_variables.density import density
+from ..fokker_planck.two_variables.escape import escape_times
+from ..integrator import kernel
+from ..integrator.run import noise, simulate
+from ..model import Light, Model
+from ..network.graph import Network
 
 _MODEL = Model(Light.biased(), alpha=0.2).secular()
 
@@ -66,7 +66,7 @@ def _stamp() -> Path | None:
     if folder is None:
         return None
     # Numba goes by a file's time, if it has one. In a zip it has none.
-    edits = [path.stat().st_mtime_ns for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    edits = [path.stat().st_mtime_ns for path in sorted(Path(__file__).parents[1].rglob("*.py"))]
     causes = [edits, source_digest("*.py"), numba.__version__, sys.version]
     return Path(folder, f"warm-{hashlib.sha256(repr(causes).encode()).hexdigest()[:16]}")
 
@@ -79,8 +79,8 @@ def is_due() -> bool:
 
 def _succeeds(parts: list[Callable[[], None]]) -> bool:
     """Run some parts in a process of their own, since numba compiles one function at a time."""
-    calls = "".join(f"; _warm_up.{part.__name__}()" for part in parts)
-    program = f"{FEWER_COLLECTIONS}; from {__package__} import _warm_up{calls}"
+    calls = "".join(f"; warm_up.{part.__name__}()" for part in parts)
+    program = f"{FEWER_COLLECTIONS}; from {__package__} import warm_up{calls}"
     return subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
 
 

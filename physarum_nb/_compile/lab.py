@@ -1,7 +1,7 @@
 """Do the work of a first Run All in advance, while JupyterLab shows the start page.
 
-`make lab` runs `python -m physarum_nb._lab PID` in the background, and then turns the shell with
-that PID into JupyterLab. This one process ends when its work is done, or JupyterLab has gone.
+`make lab` runs `python -m physarum_nb._compile.lab PID` in the background, and then turns the
+shell with that PID into JupyterLab. It ends when its work is done, or JupyterLab has gone.
 """
 
 import os
@@ -22,12 +22,12 @@ def end_with(parent: int) -> None:
 
 
 def prepare() -> None:
-    from . import _warm_up  # It takes seconds, in which the parent is already being watched.
+    from . import warm_up  # It takes seconds, in which the parent is already being watched.
 
-    if _warm_up.is_due():
+    if warm_up.is_due():
         for name in _LIBRARIES:
             import_module(name)
-        _warm_up.warm_up_here()
+        warm_up.warm_up_here()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,14 @@
-"""How a sweep or a build tells the solvers that they share the machine."""
+"""What a build or a sweep agrees on with the code that it runs: its scale, and its cores."""
 
+import ast
 import os
 from contextvars import ContextVar
 from pathlib import Path
+
+#: Set to "1" in the environment of each notebook that a build runs.
+PUBLISHING = "PHYSARUM_NB_PUBLISHING"
+SCALES = ("quick", "full")
+VERDICTS = ("holds", "holds in part", "does not hold")
 
 #: The most threads, workers or notebooks that can be asked for at once.
 MAX_WORKERS = 4096
@@ -16,6 +22,20 @@ FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(50_000); atexit.registe
 
 #: True while a sweep's worker computes a point. It then keeps to one core and draws no bar.
 in_worker: ContextVar[bool] = ContextVar("in_worker", default=False)
+
+
+def publishing() -> bool:
+    """Whether a build of the book started this process."""
+    return os.environ.get(PUBLISHING) == "1"
+
+
+def assigned(source: str) -> set[str]:
+    """The names that a cell of parameters assigns."""
+    try:
+        nodes = ast.walk(ast.parse(source))
+    except SyntaxError:  # Running the cell reports it.
+        return set()
+    return {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
 
 
 def allowed_cores() -> int | None:

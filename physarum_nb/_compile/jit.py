@@ -18,8 +18,8 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 from numpy.typing import DTypeLike, NDArray
 
-from . import _compiling
-from ._digest import source_digest
+from .._digest import source_digest
+from . import notice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,10 +34,10 @@ _OPTIONS = {
 }
 _CACHE_LINE = 64  # Bytes.
 _DIGEST = source_digest(
-    "_jit.py", "_hints.py", "model.py", "integrator/*.py", "fokker_planck/**/*.py", "network/*.py"
+    "_compile/*.py", "model.py", "integrator/*.py", "fokker_planck/**/*.py", "network/*.py"
 )[:10]
 
-_compiling.announce()
+notice.announce()
 
 
 def jit(function: Function, fastmath: set[str] = _EXACT_ORDER) -> Function:

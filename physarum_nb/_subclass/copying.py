@@ -1,15 +1,10 @@
-"""Copy and try out a reader's subclass of `Model`, whose code we cannot see."""
+"""Copy a model with some fields changed, and keep whatever else its subclass holds."""
 
 import inspect
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, TypeVar
-
-import numpy as np
-
-from ._checks import AccuracyWarning, FloatArray, warn
 
 Made = TypeVar("Made", bound=Any)
 
@@ -44,37 +39,3 @@ def _same(first: object, second: object) -> bool:
         with suppress(Exception):  # Not everything can be pickled.
             return bool(cloudpickle.dumps(first) == cloudpickle.dumps(second))
     return first is second
-
-
-def check_drift(model: Any, D: FloatArray, t: float | None = None) -> None:
-    """Refuse a drift that cannot take `D`, the pairs that a solver is about to pass it.
-
-    It need not take any others: it may hold a number for each run, or a table of limited range.
-    """
-    rule = (
-        f"{type(model).__name__}'s drift must take many pairs at once, in an array of shape "
-        "(..., 2), and treat each apart, as D[..., 0] and np.stack([first, second], axis=-1) do."
-    )
-
-    def rates(pairs: FloatArray) -> FloatArray:
-        return np.broadcast_to(model.drift(pairs.copy(), t), D.shape)
-
-    try:
-        rates(D)
-    except (IndexError, ValueError) as error:
-        raise ValueError(f"{rule} A trial of it failed: {error}") from error
-
-    varied = D * np.linspace(1, 1.01, D.size).reshape(D.shape)
-    together, alone = _attempt(rates, varied), _attempt(rates, varied[:1])
-    if alone is None and D.shape == (2, 2) and _attempt(rates, varied[0]) is not None:
-        raise ValueError(f"{rule} It takes two runs for the two paths of one.")
-    if together is None or alone is None:
-        return
-    if not np.allclose(together[0], alone[0], equal_nan=True):
-        warn(f"{rule} In a trial, a pair's rate changed among others.", AccuracyWarning)
-
-
-def _attempt(rates: Callable[[FloatArray], FloatArray], pairs: FloatArray) -> FloatArray | None:
-    with suppress(Exception), np.errstate(all="ignore"):
-        return rates(pairs)
-    return None

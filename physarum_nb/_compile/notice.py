@@ -7,12 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ._publishing import publishing
-from ._worker import in_worker
+from .._surroundings import in_worker, publishing
 
 if TYPE_CHECKING:
     from numba.core.event import Event
 
+_PACKAGE = __name__.partition(".")[0] + "."
 NOTICE = "Compiling the solvers. Each takes some seconds, the first time it is used."
 
 
@@ -26,7 +26,7 @@ class _Watcher:
         self.quiet_calls: list[None] = []  # Of any thread, since a call may compile on another.
 
     def notify(self, event: "Event") -> None:
-        if not str(event.data["dispatcher"].py_func.__module__).startswith(f"{__package__}."):
+        if not str(event.data["dispatcher"].py_func.__module__).startswith(_PACKAGE):
             return
         if event.is_end:
             self.under_way -= 1
