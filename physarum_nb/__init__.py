@@ -9,7 +9,7 @@ from importlib import import_module, util
 from . import _moved  # noqa: F401 - It forwards the old addresses of modules.
 from .sweep import sweep  # noqa: F401 - At once, or its folder would take the name.
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _PUBLIC = {
     "_checks": ["AccuracyError", "AccuracyWarning"],

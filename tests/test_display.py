@@ -262,3 +262,46 @@ def test_a_saved_pdf_leaves_out_lines_that_are_too_thin_to_see(tmp_path):
     widths = {float(w) for w in re.findall(rb"([\d.]+)\sw\s", (tmp_path / "a.pdf").read_bytes())}
     assert 3.25 in widths
     assert 0.001 not in widths
+
+
+@pytest.mark.parametrize("kernel", ["", "import ipykernel; ipykernel.version_info = (6, 17, 1)"])
+def test_a_note_is_seen_after_the_cell_has_cleared_its_output(kernel):
+    source = textwrap.dedent("""
+        from IPython.display import clear_output
+        from physarum_nb.display import Page
+        page = Page("quick")
+        for step in range(3):
+            clear_output(wait=step < 2)
+            page.say(f"Step {step}.")
+        page.check(False, "it rises.")
+    """)
+    notebook = new_notebook(cells=[new_code_cell(kernel + source)])
+    client = nbclient.NotebookClient(notebook, kernel_name="python3")
+    client.execute(env=os.environ | {PUBLISHING: ""})
+    shown = str(notebook.cells[0].outputs)
+    assert re.findall(r"Step \d", shown) == ["Step 2"]
+    assert shown.count("no longer so: it rises") == 1
+
+
+def test_a_numbered_picture_says_its_number_which_is_never_a_float(monkeypatch):
+    shown = []
+    monkeypatch.setattr("physarum_nb.display.page.display", shown.append)
+    Page.show(draw(1), alt="alt", caption="\n    One run.", number="2.10")
+    assert "\n**Picture 2.10.** One run.\n" in shown[-1].data
+    with pytest.raises(TypeError, match="number must be a str"):
+        Page.show(draw(1), alt="alt", caption="One run.", number=2.10)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("make", [panels, plt.subplots])
+def test_a_saved_page_has_the_size_that_was_asked_for_and_says_what_it_cuts_off(make, tmp_path):
+    plt.switch_backend("agg")
+    figure, ax = make()
+    ax.set(xlabel="time", ylabel="risk", title="One run")
+    save(figure, tmp_path / "a.pdf", size=(3.375, 2.4))
+    box = re.search(rb"/MediaBox \[(.*?)\]", (tmp_path / "a.pdf").read_bytes())[1]
+    assert [float(points) / 72 for points in box.split()] == pytest.approx([0, 0, 3.375, 2.4])
+    ax.set_title("A title that is far too long for one column of a journal")
+    with pytest.warns(UserWarning, match=r"beyond size=\(3.375, 2.4\).*font_size"):
+        save(figure, tmp_path / "a.pdf", size=(3.375, 2.4))
+    plt.close(figure)

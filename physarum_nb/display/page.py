@@ -9,9 +9,10 @@ import html
 import inspect
 import io
 import json
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from IPython.core.getipython import get_ipython
 from IPython.display import HTML, DisplayHandle, Markdown, display
@@ -53,8 +54,16 @@ def _box(colour: str) -> str:
     return f'style="border-left: 4px solid {COLOURS[colour]}; padding: 0.4em 0.8em"'
 
 
+def _tells_of_clearing() -> bool:
+    return getattr(sys.modules.get("ipykernel"), "version_info", ()) >= (6, 25)
+
+
 class _Notes:
-    """The notes of a cell's failed checks. They stand above what the cell has said before them."""
+    """The notes of a cell's failed checks. They stand above what the cell has said before them.
+
+    That takes an empty output at the top of the cell, which `clear_output` removes. Where the
+    kernel does not tell of that, as Colab's does not, each note stands where its check fails.
+    """
 
     def __init__(self) -> None:
         self._cell: object = None
@@ -63,11 +72,20 @@ class _Notes:
 
     def keep_place(self) -> None:
         """Begin the running cell with an empty output, unless it has one."""
-        request = getattr(get_ipython(), "parent_header", None)
-        cell = request["header"]["msg_id"] if request else None
-        if cell is None or cell != self._cell:
-            self._cell, self._lines = cell, []
-            self._place = display(display_id=True) if cell else None
+        shell: Any = get_ipython()
+        request = getattr(shell, "parent_header", None)
+        cell = request["header"]["msg_id"] if request and _tells_of_clearing() else None
+        if cell is None:
+            self._cell, self._lines, self._place = None, [], None
+        elif cell != self._cell:
+            self._cell, self._lines, self._place = cell, [], display(display_id=True)
+            shell.display_pub.unregister_hook(self._watch)
+            shell.display_pub.register_hook(self._watch)
+
+    def _watch(self, message: dict[str, Any]) -> dict[str, Any]:
+        if message["header"]["msg_type"] == "clear_output":
+            self._cell = None
+        return message
 
     def add(self, line: str) -> None:
         self.keep_place()
@@ -130,8 +148,16 @@ class Page:
         display(Markdown(inspect.cleandoc(text)))
 
     @staticmethod
-    def show(figure: Figure, *, alt: str, caption: str) -> None:
-        """Show a figure over its caption in Markdown. `alt` states the finding in words."""
+    def show(figure: Figure, *, alt: str, caption: str, number: str | None = None) -> None:
+        """Show a figure over its caption in Markdown. `alt` states the finding in words.
+
+        With ``number="2.3"`` the caption begins "Picture 2.3", and the text can refer to that.
+        """
+        caption, mark = inspect.cleandoc(caption), ""
+        if number is not None:
+            _checks.instance("number", number, str)  # As a float, 2.10 would be 2.1.
+            caption = f"**Picture {number}.** {caption}"
+            mark = f' data-number="{html.escape(number)}"'
         alt, picture = " ".join(alt.split()), _picture(figure)
         forms: dict[str, object] = {"image/png": picture, "text/plain": alt}
         if not publishing():  # The build makes a file of the picture, and gives it the alt text.
@@ -139,8 +165,8 @@ class Page:
         _notes.keep_place()
         _output(forms)
         style = f"font-size: 0.92em; opacity: 0.8; max-width: {PIXELS}px"
-        opening = f'<div class="caption" data-alt="{html.escape(alt)}" style="{style}">'
-        display(Markdown(f"{opening}\n\n{inspect.cleandoc(caption)}\n\n</div>"))
+        opening = f'<div class="caption" data-alt="{html.escape(alt)}"{mark} style="{style}">'
+        display(Markdown(f"{opening}\n\n{caption}\n\n</div>"))
 
     @staticmethod
     @contextmanager

@@ -40,6 +40,7 @@ PIXELS = 660  # The width at which a picture is shown.
 
 FONT_SIZE = 11  # Points.
 _THINNEST = 0.02  # Points. A thinner line cannot be seen in a picture.
+_HAIR = 0.02  # Inches. The box around a text has about that much to spare.
 _FONTS = r"^font\.(family|serif|sans-serif|monospace|cursive|fantasy)$"
 
 _STYLE = {
@@ -145,7 +146,8 @@ def save(
     font_size : float
         In points, for what the book sets at 11. All other text keeps its proportion.
     size : (float, float), optional
-        Width and height in inches; by default the figure's. The file is cropped to its content.
+        The file's width and height in inches, with a warning if the text does not fit in them.
+        By default the figure keeps its size, and the file is cropped to its content.
     """
     _checks.instance("figure", figure, Figure)
     factor = _checks.positive("font_size", font_size, high=200) / FONT_SIZE
@@ -162,9 +164,25 @@ def save(
     for lines in figure.findobj(LineCollection):  # A PDF would show a dead tube as a hairline.
         widths = np.asarray(lines.get_linewidth())
         lines.set_linewidth(np.where(widths < _THINNEST, 0, widths).tolist())
+    if size is not None:
+        _fit(figure)
     # Type 42 embeds the fonts in the form that publishers ask for, and that editors can edit.
     with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-        figure.savefig(path, dpi=300, bbox_inches="tight")
+        figure.savefig(path, dpi=300, bbox_inches="tight" if size is None else figure.bbox_inches)
+
+
+def _fit(figure: Figure) -> None:
+    """Lay a figure out within its own size, and warn if some of it still lies outside."""
+    if figure.get_layout_engine() is None:
+        figure.set_layout_engine("tight")
+    FigureCanvasAgg(figure).draw()
+    content, page = figure.get_tightbbox(), figure.bbox_inches
+    beyond = max(-content.x0, -content.y0, content.x1 - page.x1, content.y1 - page.y1)
+    if beyond > _HAIR:
+        _checks.warn(
+            f"The figure reaches {beyond:.2f} inches beyond size=({page.width:g}, "
+            f"{page.height:g}), and is cut off there. Lower font_size, or shorten its titles."
+        )
 
 
 def image_tag(png: bytes, alt: str) -> str:

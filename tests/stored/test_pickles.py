@@ -145,7 +145,7 @@ def test_a_stored_result_has_its_values_and_can_be_used(release, name):
 
 
 def test_every_release_and_every_public_class_is_among_them():
-    assert set(ZIPS) >= {"09a1f11", "5ca06b2", "b1da3f2", "5ad1351"}
+    assert set(ZIPS) >= {"09a1f11", "5ca06b2", "b1da3f2", "5ad1351", "2551f77"}
     classes = {kind for name in pn.__all__ if isinstance(kind := getattr(pn, name), type)}
     stored = {type(load(*one)) for one in STORED}
     assert classes - stored == {pn.AccuracyError, pn.AccuracyWarning}
