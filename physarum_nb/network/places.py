@@ -14,6 +14,7 @@ from . import advice
 from .edges import Edge, look_alike, read_lengths
 
 EARTH_RADIUS = 6371.0  #: In km.
+_MERCATOR_RADIUS = 6_378_137.0  # In m.
 LON_LAT = "epsg:4326"
 STRAIGHT = "straight"  #: As a length: the distance between a tube's ends.
 
@@ -25,6 +26,7 @@ _CODES_OF_DEGREES = (
 _DEGREES = re.compile(
     rf"epsg:+({_CODES_OF_DEGREES})\b|crs:?84|^wgs ?84$|proj=(longlat|latlong)|geogc(rs|s)\[", re.I
 )
+_WEB_MERCATOR = re.compile(r"epsg:+3857\b|proj=webmerc|pseudo.mercator", re.I)
 _PLANE = re.compile(r"epsg:+(3857|32[67]\d\d)\b|proj=(?!longlat|latlong)|projc(rs|s)\[", re.I)
 
 Places = dict[Hashable, tuple[float, float]]
@@ -128,6 +130,19 @@ def _distances(edges: tuple[Edge, ...], places: Places, crs: str | None) -> Floa
     return 2 * EARTH_RADIUS * np.arcsin(np.minimum(chord / 2, 1))
 
 
+def _warn_of_stretch(places: Places, crs: str | None) -> None:
+    """Web Mercator's metres are true only at the equator."""
+    if crs is None or not _WEB_MERCATOR.search(crs):
+        return
+    north = max(abs(y) for _, y in places.values()) / _MERCATOR_RADIUS
+    if (stretch := np.cosh(min(north, np.pi))) > 1.01:  # The map ends at π.
+        warn(
+            f"Web Mercator stretches straight lengths, here up to {stretch:.3g} times. For true "
+            f'ones, give the positions as longitudes and latitudes, with crs="{LON_LAT}". To '
+            'keep these, pass crs="flat".'
+        )
+
+
 def tube_lengths(
     length: ArrayLike | EllipsisType,
     edges: tuple[Edge, ...],
@@ -142,6 +157,7 @@ def tube_lengths(
     elif isinstance(length, str) and length == STRAIGHT:
         if not places:
             raise ValueError('length="straight" needs the nodes\' positions: pass position.')
+        _warn_of_stretch(places, crs)
         length = _distances(edges, places, crs)
     return read_lengths(length, edges)
 

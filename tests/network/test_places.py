@@ -154,3 +154,34 @@ def test_the_answer_is_saved_as_graphml_and_read_again_with_its_place():
     for bad in ("x",), ("x", "x"), None:
         with pytest.raises(ValueError, match="a name, or two"):
             run.to_networkx(position=bad)
+
+
+def road_in_web_mercator(latitude, **options):
+    north = 6_378_137 * math.asinh(math.tan(math.radians(latitude)))
+    ends = {"West": (0, north), "East": (10_000, north)}
+    options = {"length": "straight", "crs": "epsg:3857"} | options
+    return pn.Network([("West", "East")], "West", "East", position=ends, **options)
+
+
+@pytest.mark.parametrize("crs", ["epsg:3857", 3857, 'PROJCRS["WGS 84 / Pseudo-Mercator"]'])
+@pytest.mark.parametrize("latitude", [60, -60])
+def test_straight_lengths_in_web_mercator_are_kept_with_a_warning(latitude, crs):
+    with pytest.warns(UserWarning, match="up to 2 times"):  # 1 / cos 60°
+        assert road_in_web_mercator(latitude, crs=crs).length == [10_000]
+
+
+def test_a_graph_in_web_mercator_is_warned_of_once():
+    graph = nx.path_graph(2)
+    graph.graph["crs"] = "EPSG:3857"
+    with pytest.warns(UserWarning, match="Web Mercator") as caught:
+        pn.Network.from_networkx(
+            graph, 0, 1, length="straight", position={0: (0, 6e6), 1: (1e4, 6e6)}
+        )
+    assert len(caught) == 1
+
+
+def test_web_mercator_passes_where_no_length_is_stretched():
+    assert road_in_web_mercator(5).length == [10_000]
+    assert road_in_web_mercator(60, length=5000).length == [5000]
+    assert road_in_web_mercator(60, crs="flat").length == [10_000]
+    assert road_in_web_mercator(60, crs="epsg:32633").length == [10_000]
