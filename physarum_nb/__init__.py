@@ -27,6 +27,7 @@ _PUBLIC = {
     "model": ["Light", "Model", "force", "risk"],
     "network.graph": ["Network"],
     "network.run": ["NetworkEnsemble"],
+    "network.scores": ["network_scores", "spanning_tree"],
     "stability": [
         "FixedPoint",
         "Fold",

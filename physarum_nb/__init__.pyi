@@ -26,6 +26,8 @@ from .model import force as force
 from .model import risk as risk
 from .network.graph import Network as Network
 from .network.run import NetworkEnsemble as NetworkEnsemble
+from .network.scores import network_scores as network_scores
+from .network.scores import spanning_tree as spanning_tree
 from .stability import FixedPoint as FixedPoint
 from .stability import Fold as Fold
 from .stability import basin as basin
