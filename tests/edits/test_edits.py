@@ -15,6 +15,7 @@ It lists one or a few runs, at the quick scale. All the edits of a run are made 
 Texts are compared as they are written in Markdown, with any white space taken as one blank.
 """
 
+import copy
 import html
 import os
 import re
@@ -35,6 +36,8 @@ HERE = Path(__file__).parent
 BOOK = HERE.parents[1] / "book"
 NOTE = '<p class="finding"'
 UNREAD = r'(?s)<script.*?</script>|<style.*?</style>|src="data:[^"]*"|<IPython[\w.]* object>'
+# Running each cell again doubles a notebook's time, so the suite takes the cheap ones.
+AGAIN = os.environ.get("PHYSARUM_NB_AGAIN", "01 03 primer").split()
 
 each_run = pytest.mark.parametrize(
     ("page", "run"),
@@ -62,9 +65,9 @@ def edited(page, replacements):
     return notebook
 
 
-def outputs(notebook):
+def outputs(cells):
     """Every output, in each of its forms that is text."""
-    for cell in notebook.cells:
+    for cell in cells:
         for output in cell.get("outputs", []):
             forms = output.data if "data" in output else {"text/plain": output.text}
             yield from (text for kind, text in forms.items() if kind.startswith("text/"))
@@ -126,11 +129,32 @@ def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, kernel):
         return
     run_all(notebook, kernel)
 
-    notes = as_read(*(text for text in outputs(notebook) if text.startswith(NOTE)))
-    said = as_read(*(text for text in outputs(notebook) if not text.startswith(NOTE)))
+    notes = as_read(*(text for text in outputs(notebook.cells) if text.startswith(NOTE)))
+    said = as_read(*(text for text in outputs(notebook.cells) if not text.startswith(NOTE)))
     prose = as_read(*(cell.source for cell in notebook.cells if cell.cell_type == "markdown"))
     print(f"The notes: {notes}\n\nThe other outputs: {said}")  # Shown if the test fails.
     assert found(run.get("shown", []), said) == run.get("shown", [])
     assert found(run.get("notes", []), notes) == run.get("notes", [])
     assert found(run.get("holds", []), notes) == []
     assert found(run.get("stale", []), f"{said} {prose}") == []
+
+
+def shown(cell):
+    """A cell's words and pictures, without the notice that a solver is being compiled."""
+    words = [text for text in outputs([cell]) if "Compiling the solvers" not in text]
+    pictures = [output.get("data", {}).get("image/png") for output in cell.outputs]
+    names_of_widgets = r"copy-of-\w+"
+    return re.sub(names_of_widgets, "", as_read(*words)), [hash(png) for png in pictures if png]
+
+
+@pytest.mark.parametrize("page", AGAIN)
+def test_cells_that_are_run_again_from_last_to_first_show_the_same(page, kernel):
+    notebook = edited(page, [])
+    # The set-up cell checks the parameters in place, so those two are run only once.
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"][:1:-1]
+    again = copy.deepcopy(cells)
+    notebook.cells += again
+    run_all(notebook, kernel)
+    for first, second in zip(cells, again, strict=True):
+        if "On the machine that ran" not in shown(first)[0]:
+            assert shown(second) == shown(first), first.source
