@@ -3,6 +3,7 @@
 import argparse
 import codecs
 import io
+import signal
 import sys
 import unicodedata
 from collections.abc import Callable
@@ -12,10 +13,11 @@ from pathlib import Path
 
 from . import __version__, _checks
 from ._surroundings import MAX_WORKERS
-from .publish import SCALES, SLOW_AND_UNUSED, BuildError, sources
+from .publish import SCALES, SLOW_AND_UNUSED, BuildError, Terminated, sources
 
 _BOOK_TOOLS = (
     "jupyter_book",
+    "filelock",
     "papermill",
     "ipykernel",
     "ipywidgets",
@@ -124,7 +126,7 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _pdf(options: argparse.Namespace) -> None:
-    _require("A PDF", "pdf", ("jinja2", "playwright", "pypdf"))
+    _require("A PDF", "pdf", ("filelock", "jinja2", "playwright", "psutil", "pypdf"))
     from .publish import pdf
 
     file = pdf.make(options.folder, options.output, options.paper, options.solutions)
@@ -170,7 +172,7 @@ def main(arguments: list[str] | None = None) -> int:
     except (BuildError, OSError) as error:
         print(f"physarum-nb: {error}", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as cause:
         print("physarum-nb: interrupted. Finished notebooks are kept.", file=sys.stderr)
-        return 130
+        return 128 + (cause.signal if isinstance(cause, Terminated) else signal.SIGINT)
     return 0

@@ -16,3 +16,10 @@ PDF_LINK = "<!-- The link to the PDF -->"
 
 class BuildError(Exception):
     """A failure whose message tells the reader all; no traceback is needed."""
+
+
+class Terminated(KeyboardInterrupt):
+    """A signal other than Ctrl-C has asked the command to end."""
+
+    def __init__(self, signal: int) -> None:
+        self.signal = signal

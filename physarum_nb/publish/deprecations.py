@@ -8,6 +8,7 @@ import warnings
 from typing import Any
 
 #: Where this is set, as in the project's own checks, such a notice does stop the build.
+#: So does the note of a failed check, unless the build was given a parameter.
 STRICT = "PHYSARUM_NB_STRICT"
 _KINDS = DeprecationWarning, PendingDeprecationWarning, FutureWarning
 

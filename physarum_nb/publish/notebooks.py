@@ -87,8 +87,7 @@ class Job:
         self.alone = bool(hints.get("alone"))
         #: A long notebook that can keep any number of cores busy.
         self.parallel = bool(hints.get("parallel"))
-        self._cores_file, self._cores = result.with_suffix(".cores"), 0
-        self._draft, self._log = result.with_suffix(".running.ipynb"), result.with_suffix(".log")
+        self._content, self._cores = content, 0
 
     def is_current(self) -> bool:
         try:
@@ -96,9 +95,12 @@ class Job:
         except BuildError:
             return False
 
-    def start(self) -> None:
-        self.result.parent.mkdir(parents=True, exist_ok=True)
-        self._draft.unlink(missing_ok=True)
+    def start(self, scratch: Path) -> None:
+        """Begin the run. Until it has succeeded, it writes only within `scratch`."""
+        self._draft = scratch / self.name
+        self._log, self._cores_file = map(self._draft.with_suffix, (".log", ".cores"))
+        for path in (self._draft, self.result):
+            path.parent.mkdir(parents=True, exist_ok=True)
         command = tool("papermill.cli", "papermill")
         for path in (self.source, self._draft):  # Papermill takes each for a format string.
             command.append(str(path).replace("{", "{{").replace("}", "}}"))
@@ -136,7 +138,9 @@ class Job:
             # Either cell alone would mislead: the defaults say "quick" above full results.
             if {"parameters", INJECTED} & set(tags(cell)):
                 cell.metadata.tags = sorted({*tags(cell), "remove-cell"})
-        notebook.metadata.setdefault("physarum_nb", {})["key"] = self._key
+        # If the source was saved meanwhile, either version may have run.
+        unchanged = self.source.read_bytes() == self._content
+        notebook.metadata.setdefault("physarum_nb", {})["key"] = self._key if unchanged else None
         nbformat.write(notebook, self._draft)
         self._draft.replace(self.result)
         return True
@@ -175,6 +179,12 @@ class Job:
             for output in cell.get("outputs", [])
             if output.get("name") == "stderr" and "remove-stderr" not in tags(cell)
         )
+
+    def failed_checks(self) -> list[str]:
+        """The notes that `Page.check` has left in the finished notebook."""
+        outputs = [output for cell in read(self.result).cells for output in cell.get("outputs", [])]
+        shown = (output.get("data", {}).get("text/html", "") for output in outputs)
+        return [re.sub("<.*?>", " ", note).strip() for note in shown if 'class="finding"' in note]
 
     def failure(self, cause: str) -> BuildError:
         """Name the notebook, the cell and the error."""

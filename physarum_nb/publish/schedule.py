@@ -6,6 +6,7 @@ many cores start last, and fill the end of the build.
 """
 
 import time
+from pathlib import Path
 
 import joblib
 
@@ -24,7 +25,7 @@ def share(cores: int, jobs: list[Job]) -> list[int]:
     return shares
 
 
-def run_all(jobs: list[Job], at_once: int | None, time_limit: float) -> None:
+def run_all(jobs: list[Job], scratch: Path, at_once: int | None, time_limit: float) -> None:
     """Run the jobs that are out of date. The first failure stops the rest."""
     waiting = [job for job in jobs if not job.is_current()]
     waiting.sort(key=lambda job: (job.alone, job.parallel))
@@ -45,7 +46,7 @@ def run_all(jobs: list[Job], at_once: int | None, time_limit: float) -> None:
         while waiting or running:
             while waiting and len(running) < (1 if waiting[0].alone else at_once or cores):
                 job = waiting.pop(0)
-                job.start()
+                job.start(scratch)
                 running[job] = _QUIET_SECONDS
                 say(job, "running")
             for job, allowed in zip(running, share(cores, list(running)), strict=True):

@@ -1,15 +1,17 @@
 """Stage the executed notebooks, run Jupyter Book, and swap the new site in."""
 
+import os
 import re
 import shutil
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import yaml
 
 from . import BuildError, contents
+from .deprecations import STRICT
+from .folder import exclusive, scratch
 from .notebooks import Job, read, tool
 from .parameters import declared, fixed_scale
 from .schedule import run_all
@@ -69,6 +71,42 @@ def _configuration(root: Path, repository: str | None, branch: str) -> contents.
     return config
 
 
+def _refuse_failed_checks(jobs: list[Job]) -> None:
+    """A chapter that takes its parameters for changed only notes a failed check, and goes on."""
+    if notes := [f"{job.name}: {note}" for job in jobs for note in job.failed_checks()]:
+        raise BuildError("\n".join([f"With {STRICT} set, no check may fail.", *notes]))
+
+
+def _stage(
+    root: Path, pages: list[Path], jobs: list[Job], config: contents.Settings, stage: Path
+) -> None:
+    """Lay out the book as Jupyter Book is to read it, with the notebooks executed."""
+    _copy_sources(root, pages, stage)
+    # Jupyter Book's own search for unlisted pages fails under a folder such as "a [1]".
+    strays = contents.unlisted(stage, pages)
+    if not config.get("only_build_toc_files"):
+        strays = [name for name in strays if not name.startswith("book/")]
+    config["exclude_patterns"] = [*(config.get("exclude_patterns") or ()), *strays]
+    (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    for job in jobs:
+        shutil.copyfile(job.result, stage / job.name)
+
+
+def _run_jupyter_book(root: Path, jobs: list[Job], stage: Path) -> None:
+    print("jupyter-book: running", flush=True)
+    command = tool("jupyter_book.cli.main", "main")
+    command += ["build", str(stage), "-W", "-n", "--keep-going", "-q"]
+    outcome = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    report = (outcome.stdout + outcome.stderr).replace(str(stage), str(root))
+    if outcome.returncode:
+        if "stderr was found" in report:  # Jupyter Book does not say what it found.
+            report += "".join(job.warnings() for job in jobs)
+        raise BuildError(f"jupyter-book failed:\n{report}")
+    for line in report.splitlines():
+        if line.startswith("Warning: "):  # Our extension's, which stop no build.
+            print(line, file=sys.stderr)
+
+
 def build(
     root: Path,
     scale: str,
@@ -86,32 +124,17 @@ def build(
             "`physarum-nb copy DIR` puts the sources in DIR."
         )
     config = _configuration(root, repository, branch)
-    pages = contents.pages(root, config)
-    jobs = _jobs(root, pages, scale, parameters)
-    run_all(jobs, at_once, time_limit)
-
-    (root / "_build").mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix="stage-", dir=root / "_build") as folder:
-        stage, site = Path(folder), root / "_build" / "html"
-        _copy_sources(root, pages, stage)
-        # Jupyter Book's own search for unlisted pages fails under a folder such as "a [1]".
-        strays = contents.unlisted(stage, pages)
-        if not config.get("only_build_toc_files"):
-            strays = [name for name in strays if not name.startswith("book/")]
-        config["exclude_patterns"] = [*(config.get("exclude_patterns") or ()), *strays]
-        (stage / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-        for job in jobs:
-            shutil.copyfile(job.result, stage / job.name)
-        print("jupyter-book: running", flush=True)
-        command = tool("jupyter_book.cli.main", "main")
-        command += ["build", str(stage), "-W", "-n", "--keep-going", "-q"]
-        outcome = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-        if outcome.returncode:
-            report = (outcome.stdout + outcome.stderr).replace(str(stage), str(root))
-            if "stderr was found" in report:  # Jupyter Book does not say what it found.
-                report += "".join(job.warnings() for job in jobs)
-            raise BuildError(f"jupyter-book failed:\n{report}")
+    contents.pages(root, config)  # A faulty table of contents is refused before any waiting.
+    with exclusive(root), scratch(root) as folder:
+        pages = contents.pages(root, config)
+        jobs = _jobs(root, pages, scale, parameters)
+        run_all(jobs, folder / "running", at_once, time_limit)
+        if os.environ.get(STRICT) and not parameters:
+            _refuse_failed_checks(jobs)
+        stage, site = folder / "sources", root / "_build" / "html"
+        _stage(root, pages, jobs, config, stage)
+        _run_jupyter_book(root, jobs, stage)
         if site.exists():
-            site.rename(stage / "previous")
+            site.rename(folder / "previous")
         (stage / "_build" / "html").rename(site)
     return site

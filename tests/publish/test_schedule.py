@@ -20,7 +20,7 @@ class Job:
         if self.cores[-1:] != [cores]:
             self.cores.append(cores)
 
-    def start(self):
+    def start(self, scratch):
         self.log.append(self.name)
 
     def finish(self):
@@ -37,7 +37,7 @@ def test_parallel_notebooks_start_last_and_take_the_cores_that_fall_free(monkeyp
     monkeypatch.setattr(schedule, "warm_up", compiler)
     speed, long = Job(log, "speed", 1, alone=True), Job(log, "long", 4, parallel=True)
     a, b = Job(log, "a", 1), Job(log, "b", 3)
-    schedule.run_all([speed, long, Job(log, "kept", 0), a, b], None, 60)
+    schedule.run_all([speed, long, Job(log, "kept", 0), a, b], "scratch", None, 60)
     assert ", ".join(log) == "compile, a, b, a ends, long, b ends, long ends, speed, speed ends"
     assert (a.cores, b.cores, long.cores, speed.cores) == ([1], [1], [1, 2], [2])
     lines = capsys.readouterr().out.splitlines()

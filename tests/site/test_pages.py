@@ -71,6 +71,10 @@ def test_every_picture_has_alt_text_and_no_output_strays(pages):
         assert not page.select(".output.stderr, .output.text_plain"), path.name
 
 
+def test_no_page_has_the_note_of_a_failed_check(pages):
+    assert [note.text for page in pages.values() for note in page.select(".finding")] == []
+
+
 def test_every_figure_of_the_paper_is_drawn(pages):
     captions = " ".join(tag.text for page in pages.values() for tag in page.select("figcaption"))
     assert set(re.findall(r"The paper.s Fig\. (\d+)", captions)) == {str(n) for n in range(1, 11)}

@@ -1,9 +1,13 @@
 """The whole book as one PDF: Chromium prints the site's pages, and pypdf binds them."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
+from pypdf import PdfWriter
+
 from .. import PDF_LINK, BuildError
+from ..folder import exclusive
 from .binding import bind
 from .printing import printer
 
@@ -16,25 +20,29 @@ def make(root: Path, output: Path | None, paper: str, solutions: bool) -> Path:
     With no `output` the PDF joins the site, whose pages then link to it.
     """
     site = root.resolve() / "_build" / "html"
-    if not (site / "index.html").is_file():
-        raise BuildError(f"{site} holds no book. Build it first: physarum-nb build {root}")
-    target = output or site / NAME
-    if target.is_dir() or not target.parent.is_dir():
-        raise BuildError(f"--output {target} must name a file, in a folder that exists.")
+    with exclusive(root.resolve()) if site.parent.is_dir() else nullcontext():
+        if not (site / "index.html").is_file():
+            raise BuildError(f"{site} holds no book. Build it first: physarum-nb build {root}")
+        target = output or site / NAME
+        if target.is_dir() or not target.parent.is_dir():
+            raise BuildError(f"--output {target} must name a file, in a folder that exists.")
+        with printer(paper, solutions) as press:
+            chapters = press.chapters(_opening_page(site))
+            front = press.front_matter(chapters)
+        _write(bind(front, chapters), target)
+        if output is None:
+            for chapter in chapters:
+                _link(chapter.path, site)
+    return target
 
-    with printer(paper, solutions) as press:
-        chapters = press.chapters(_opening_page(site))
-        front = press.front_matter(chapters)
+
+def _write(pdf: PdfWriter, target: Path) -> None:
     draft = target.with_name(f".{target.name}.draft")
     try:
-        bind(front, chapters).write(draft)
+        pdf.write(draft)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
-    if output is None:
-        for chapter in chapters:
-            _link(chapter.path, site)
-    return target
 
 
 def _opening_page(site: Path) -> Path:
