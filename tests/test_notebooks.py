@@ -95,7 +95,9 @@ def test_solutions_are_hidden(path):
     for cell in NOTEBOOKS[path]:
         assert cell["source"].startswith("### Exercise") == ("exercise" in cell["tags"])
         if "exercise" in cell["tags"]:
-            assert "<details><summary>Solution</summary>\n\n" in cell["source"]
+            folds = re.findall(r"\n\n<details><summary>(\w+)</summary>\n\n", cell["source"])
+            assert folds in (["Solution"], ["Hint", "Solution"]), cell["source"]
+            assert cell["source"].count("\n\n</details>") == len(folds), cell["source"]
             assert cell["source"].endswith("\n\n</details>")
         if "solution" in cell["tags"]:
             assert "hide-input" in cell["tags"]

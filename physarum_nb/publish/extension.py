@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 from .. import __version__
 from . import PDF_LINK, claims, polish
@@ -33,9 +34,18 @@ def _script(name: str) -> str:
     return (resources.files(__package__) / name).read_text(encoding="utf-8")
 
 
+def _served(app: Sphinx, name: str) -> str:
+    """Put a file of ours in the site, so that a book gains it whatever its own `_static` holds."""
+    file = Path(app.outdir, "_static", f"physarum-nb-{name}")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(_script(name), encoding="utf-8")
+    return file.name
+
+
 def _choose_scripts(app: Sphinx) -> None:
-    """Add our scripts, and leave out Thebe's unless the book uses Thebe."""
-    app.add_js_file(None, body=_script("folds.js"))
+    """Add our scripts and style, and leave out Thebe's unless the book uses Thebe."""
+    app.add_js_file(_served(app, "page.js"))
+    app.add_css_file(_served(app, "page.css"))
     if line := _install_line(app):
         app.add_js_file(None, body=_script("colab.js"), **{"data-install": line})  # type: ignore[arg-type]
     # Jupyter Book always loads Thebe, whose script stands twice on each page and so fails.
@@ -44,6 +54,11 @@ def _choose_scripts(app: Sphinx) -> None:
             for listener in app.events.listeners[event][:]:
                 if listener.handler.__module__ == "sphinx_thebe":
                     app.disconnect(listener.id)
+
+
+def _allow_any_heading(app: Sphinx, config: Config) -> None:
+    """In Jupyter a heading may skip a level. So does one under an exercise, which is no section."""
+    config.suppress_warnings = [*config.suppress_warnings, "myst.header"]
 
 
 def _name_the_release(
@@ -78,6 +93,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point."""
     # A plain `jupyter-book build` runs the notebooks itself, and its kernels inherit these.
     os.environ.update(KERNEL_SETTINGS)
+    app.connect("config-inited", _allow_any_heading)
     app.add_directive("claims", claims.Table)
     app.add_role("tally", claims.Tally())
     app.connect("builder-inited", _choose_scripts)

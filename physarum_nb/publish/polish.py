@@ -4,24 +4,15 @@ import html
 import itertools
 import json
 import re
-import textwrap
 from collections.abc import Iterator
 from urllib.parse import unquote
 
-import nbformat
 from docutils import nodes
-from nbformat import NotebookNode
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
-from .notebooks import tags
-from .sources import ANSWER, BLANK
+from .exercises import Cell, as_directives, rejoined
 
-_EXERCISE = re.compile(
-    r"#+ Exercise [\w.]+: (?P<title>.*?)\n(?P<task>.*?)"
-    rf"(?:{ANSWER}\s*)?",
-    re.DOTALL,
-)
 _NUMBER = r"(?:[1-9]\d*|[A-Z])\.\d+"
 _LINK = re.compile(r"\]\((?P<page>(?![a-z]+:)[^)\s]*\.(?:ipynb|md))?#(?P<anchor>[^)\s]+)")
 
@@ -36,48 +27,17 @@ def _books_anchor(link: re.Match[str]) -> str:
     return f"]({page}#{anchor}"
 
 
-def _changed(cell: NotebookNode, **changes: object) -> NotebookNode:
-    return nbformat.from_dict(cell | changes)
-
-
-def _exercise(cell: NotebookNode, code: NotebookNode | None, label: str) -> Iterator[NotebookNode]:
-    """The directives of sphinx-exercise, with the solution's code inside its fold."""
-    parts = _EXERCISE.fullmatch(cell.source)
-    if parts is None or (parts["answer"] is None and (code or "<details" in cell.source)):
-        raise ValueError(
-            f"{label} needs a heading such as '### Exercise 1.1: A title', and a solution "
-            "between <details><summary>Solution</summary> and </details>."
-        )
-    task = f"````{{exercise}} {parts['title']}\n:label: {label}\n{parts['task'].rstrip()}\n\n````"
-    if parts["answer"] is None:  # As `physarum-nb copy --no-solutions` leaves it.
-        yield _changed(cell, source=task)
-        return
-    opening = f"```{{solution-start}} {label}\n:class: dropdown\n```"
-    yield _changed(cell, source=f"{task}\n\n{opening}\n{parts['answer']}")
-    if code is not None:
-        body = textwrap.dedent(code.source.split("with page.solution():\n")[-1])
-        yield _changed(code, source=body, metadata={})
-    yield _changed(cell, id=f"{cell.get('id', '')}-end", source="```{solution-end}\n```")
-
-
-def _for_the_page(cells: list[NotebookNode], page: str) -> Iterator[NotebookNode]:
-    count = 0
-    while cells:
-        cell = cells.pop(0)
-        if cell.cell_type == "markdown":
-            cell.source = _LINK.sub(_books_anchor, cell.source)
-        elif cell.metadata.get("jupyter", {}).get("source_hidden") and (
-            title := re.match("# (.*)", cell.source)
+def _for_the_page(cells: list[Cell], page: str) -> Iterator[Cell]:
+    for cell in cells:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = _LINK.sub(_books_anchor, cell["source"])
+        elif cell["metadata"].get("jupyter", {}).get("source_hidden") and (
+            title := re.match("# (.*)", cell["source"])
         ):
             prompt = f"{title[1]} (code)"
             prompts = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
-            cell.metadata["mystnb"] = prompts | cell.metadata.get("mystnb", {})
-        if "exercise" in tags(cell) and cell.source.startswith("### Exercise"):
-            count += 1
-            code = cells.pop(0) if cells and "solution" in tags(cells[0]) else None
-            yield from _exercise(cell, code, f"exercise-{nodes.make_id(page)}-{count}")
-        elif cell.source.strip() != BLANK.strip():  # A student has yet to fill it in.
-            yield cell
+            cell["metadata"]["mystnb"] = prompts | cell["metadata"].get("mystnb", {})
+    return as_directives(rejoined(cells), nodes.make_id(page))
 
 
 def rewrite(app: Sphinx, page: str, source: list[str]) -> None:
@@ -85,8 +45,9 @@ def rewrite(app: Sphinx, page: str, source: list[str]) -> None:
     if not str(app.env.doc2path(page)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
-    cells = [_changed(cell, source="".join(cell["source"])) for cell in notebook["cells"]]
-    source[0] = json.dumps(notebook | {"cells": list(_for_the_page(cells, page))})
+    cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
+    cells = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(_for_the_page(cells, page))]
+    source[0] = json.dumps(notebook | {"cells": cells, "nbformat_minor": 5})
 
 
 def join_captions(app: Sphinx, tree: nodes.document, here: str) -> None:

@@ -2,19 +2,15 @@
 
 import json
 import os
-import re
 from importlib import resources
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from .._digest import files_in
 from . import BuildError
+from .exercises import as_homework
 
 SOURCES = ("_config.yml", "_toc.yml", "book")
-#: The pattern of an exercise's written answer.
-ANSWER = r"<details>\s*<summary>Solution</summary>(?P<answer>.*)</details>"
-#: What stands in place of a solution's code, in homework.
-BLANK = "# Your solution\n"
 
 
 def _files() -> dict[str, Traversable]:
@@ -31,14 +27,10 @@ def _without_solutions(content: bytes) -> bytes:
     """A notebook with no written answers, and an empty cell in place of each one's code."""
     notebook = json.loads(content)
     notebook["metadata"].pop("widgets", None)
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":  # A lecturer may have run the chapter, and saved it.
-            cell["outputs"], cell["execution_count"] = [], None
-        if "solution" in cell["metadata"].get("tags", []):
-            cell["source"], cell["metadata"] = [BLANK], {}
-        elif cell["cell_type"] == "markdown":
-            task = re.sub(ANSWER, "", "".join(cell["source"]), flags=re.DOTALL)
-            cell["source"] = task.rstrip().splitlines(keepends=True)
+    cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
+    notebook["cells"] = [
+        cell | {"source": cell["source"].splitlines(keepends=True)} for cell in as_homework(cells)
+    ]
     return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
 
 

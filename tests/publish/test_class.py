@@ -3,6 +3,7 @@
 import ast
 import builtins
 import io
+import itertools
 import json
 import os
 import re
@@ -23,6 +24,7 @@ from physarum_nb.command import main
 from physarum_nb.publish import BuildError, sources
 
 pypdf = pytest.importorskip("pypdf")
+expect = pytest.importorskip("playwright.sync_api").expect
 pytestmark = pytest.mark.xdist_group("class")
 
 CHECKOUT = Path(__file__).parents[2]
@@ -49,13 +51,19 @@ page.show(panels(height=1)[0], alt="Axes.", caption="A caption.")
 Slider(lambda x: panels(height=1)[0], "Axes.", x=Control("dial", [10, 20]))
 """
 EXERCISE = """\
-### Exercise 1.{0}: A task
+### Exercise 1.{0}: A *hard* task
 
 Question {0}.
 
+<details><summary>Hint</summary>
+
+Try *nudge* {0}.
+
+</details>
+
 <details><summary>Solution</summary>
 
-Answer {0}.
+#### Answer {0}.
 
 </details>"""
 
@@ -77,6 +85,13 @@ def book(tmp_path_factory):
         code = f"with page.solution():\n    print('Code', {n} * 111)"
         cells.append(new_markdown_cell(EXERCISE.format(n), metadata={"tags": ["exercise"]}))
         cells.append(new_code_cell(code, metadata={"tags": ["solution", "hide-input"]}))
+    # The reader splits the last exercise and its code, and writes a note between two pieces.
+    *cells, exercise, code = cells
+    for piece in exercise.source.partition("#### Answer 2."):
+        cells.append(new_markdown_cell(piece, metadata=exercise.metadata))
+    cells += [code, new_code_cell("print('Code', 333)", metadata=code.metadata)]
+    cells += [new_markdown_cell("#### My note"), new_code_cell("'Code'", metadata=code.metadata)]
+    cells += [new_markdown_cell("Answer in words.", metadata={"tags": ["solution"]})]
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
     nbformat.write(
         new_notebook(cells=cells, metadata={"kernelspec": kernel}), root / "book/one.ipynb"
@@ -84,6 +99,7 @@ def book(tmp_path_factory):
     bare = sources._without_solutions((root / "book/one.ipynb").read_bytes())
     bare = nbformat.reads(bare.replace(b"# One", b"# Bare").decode(), 4)
     del bare.cells[1]  # If two notebooks import the package, the build compiles all its solvers.
+    del bare.cells[-2:]
     bare.cells[-1].source += "print('Mine', 6 * 7)"
     nbformat.write(bare, root / "book/bare.ipynb")
     assert main(["build", str(root)]) == 0
@@ -124,14 +140,14 @@ def test_a_printed_chapter_holds_what_the_reader_opened_and_no_controls(book, ta
     text = printed()
     assert "Question 1." in text
     assert text.count("dial") == text.count("Shown for dial: 10.") == 1
-    assert not re.search("Answer|Solution|Code|Folded title|import|Contents", text)
+    assert not re.search("Answer|Solution|Code|Folded title|import|Contents|Hint|nudge", text)
     assert tab.evaluate(f"[onPaper, {theme}]") == ["light", "dark"]
 
     tab.get_by_role("slider").press("End")
-    tab.locator(".solution .toggle-button").last.click()
+    tab.locator(".solution .toggle-button").nth(1).click()
     tab.locator("details.hide summary").click()
     text = printed()
-    assert re.search("import Control.*Shown for dial: 20.*Answer 2.*Code 222", text)
+    assert re.search("import Control.*Shown for dial: 20.*Answer 2.*Code 222.*Code 333", text)
     assert not re.search(r"Answer 1|Code 111|\(code\)", text)
 
 
@@ -148,7 +164,7 @@ def test_the_pdf_has_contents_bookmarks_and_links_that_stay_inside(book, python,
     assert re.search("Answer 1.*Code 111", " ".join(texts))
     assert re.findall(r"Cell(\d+)", texts[2]) == [str(column) for column in range(30)]
 
-    _, _, lessons, (one, two, (far_down,), bare) = pdf.outline
+    _, _, lessons, (one, _, two, (far_down,), bare) = pdf.outline
     assert [mark.title for mark in (lessons, one, two, bare)] == [
         "Lessons",
         "1. One",
@@ -177,7 +193,7 @@ def test_the_pdf_may_go_elsewhere_on_letter_paper_without_solutions(
     print_book(python, book, "--no-solutions", "--paper", "Letter", "--output", tmp_path / "a.pdf")
     sheets = pypdf.PdfReader(tmp_path / "a.pdf").pages
     assert {(sheet.mediabox.width, sheet.mediabox.height) for sheet in sheets} == {(612, 792)}
-    assert "Question 2." in words(sheets)
+    assert re.search("Question 1.*Hint Try nudge 1.*Question 2.*nudge 2.*My note", words(sheets))
     assert not re.search("Answer|Code|Solution", words(sheets))
 
 
@@ -197,6 +213,7 @@ def test_what_a_pdf_lacks_is_named(book, tmp_path, capsys, monkeypatch):
 def test_homework_builds_with_the_students_answer_and_no_blank_cell(book):
     page = (book / "_build/html/book/bare.html").read_text(encoding="utf-8")
     assert page.count('class="exercise admonition"') == 2
+    assert page.count("<summary>Hint</summary>") == page.count("<em>nudge</em>") == 2
     assert not re.search("Answer|Solution to", page)
     assert page.count("Your solution") == page.count("Mine 42") == 1
 
@@ -211,11 +228,55 @@ def test_homework_from_a_chapter_that_was_run_and_saved_holds_no_printed_answer(
 
 def test_a_screen_reader_gets_each_folds_title(book, tab):
     tab.goto((book / "_build/html/book/one.html").as_uri())
-    assert tab.get_by_role("button", name="Solution to").count() == 2
+    assert tab.get_by_role("button", name="Solution to").count() == 3
     tree = tab.context.new_cdp_session(tab).send("Accessibility.getFullAXTree")["nodes"]
     names = [(node["role"]["value"], node["name"]["value"]) for node in tree if "name" in node]
     assert ("DisclosureTriangle", "Folded title (code)") in [(r, n.strip()) for r, n in names]
     assert not [name for _, name in names if "Toggle hidden" in name]
+
+
+def test_a_hint_is_folded_and_opens_no_solution(book, tab):
+    tab.goto((book / "_build/html/book/one.html").as_uri())
+    assert "nudge" not in tab.locator("article").inner_text()
+    tab.locator(".exercise").get_by_text("Hint").first.click()
+    assert re.findall(r"nudge \d", tab.locator("article").inner_text()) == ["nudge 1"]
+    assert tab.locator(".solution:not(.toggle-hidden)").count() == 0
+
+
+def test_any_part_of_a_title_toggles_that_solution_alone(book, tab):
+    tab.set_viewport_size({"width": 390, "height": 800})
+    tab.goto(address := (book / "_build/html/book/one.html").as_uri())
+    titles, is_open = tab.locator(".solution > .admonition-title"), [False] * 3
+    parts = "", "em", "svg", ".toggle-button"
+    for part, number in itertools.product(parts, (0, 1, 1, 2, 0, 0)):
+        (titles.nth(number).locator(part) if part else titles.nth(number)).click()
+        is_open[number] = not is_open[number]
+        hidden = "folds => folds.map(fold => fold.matches('.toggle-hidden'))"
+        assert tab.locator(".solution").evaluate_all(hidden) == [not each for each in is_open]
+    assert (tab.url, tab.problems) == (address, [])
+
+
+def test_on_a_phone_the_contents_close_after_each_choice(book, tab):
+    tab.set_viewport_size({"width": 390, "height": 800})
+    tab.goto((book / "_build/html/book/deep/two.html").as_uri())
+    for _ in range(2):
+        tab.evaluate("scrollTo({top: 0, behavior: 'instant'})")
+        tab.locator("button.secondary-toggle:visible").click()
+        tab.locator("dialog[open]").get_by_role("link", name="Far down").click()
+        expect(tab.locator("dialog[open]")).to_have_count(0)
+        expect(tab.get_by_text("The goal.")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("width", [390, 1000])
+def test_back_to_top_never_covers_the_text(book, tab, width):
+    tab.set_viewport_size({"width": width, "height": 600})
+    tab.goto((book / "_build/html/book/deep/two.html").as_uri())
+    button = tab.locator("#pst-back-to-top")
+    for top in (1500, 900):  # The theme shows it to a reader who scrolls up.
+        tab.evaluate(f"scrollTo({{top: {top}, behavior: 'instant'}})")
+        tab.evaluate("new Promise(requestAnimationFrame)")
+    tab.wait_for_function("button => button.style.display === 'block'", arg=button.element_handle())
+    assert not button.is_visible()
 
 
 @pytest.mark.parametrize("installed", ["chrome", "msedge", None])
@@ -263,7 +324,8 @@ def test_homework_keeps_every_task_and_cell_but_the_solutions(homework, name):
         if "solution" in tags:
             assert not ast.parse(new.source).body
         elif "exercise" in tags:
-            assert new.source == old.source.partition("<details>")[0].strip() != old.source
+            assert new.source == old.source.partition("<details><summary>Solution")[0].strip()
+            assert new.source != old.source
         else:
             assert new.source.strip() == old.source.strip()
     assert not re.search(r"page\.solution|>Solution<|# Solution", json.dumps(kept))

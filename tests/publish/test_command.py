@@ -223,7 +223,7 @@ def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
 )
 def test_a_link_to_a_heading_is_spelt_as_in_jupyterlab(written, built):
     (cell,) = polish._for_the_page([new_markdown_cell(f"[See]({written}).")], "page")
-    assert cell.source == f"[See]({built})."
+    assert cell["source"] == f"[See]({built})."
 
 
 def test_greek_letters_survive_a_cp1252_pipe(monkeypatch):

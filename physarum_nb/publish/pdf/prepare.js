@@ -42,6 +42,9 @@ window.prepareToPrint = async ({ firstNumber, solutions }) => {
     solution.classList.toggle("toggle-hidden", !solutions);
   });
   article.querySelectorAll(".claim details").forEach((verdict) => (verdict.open = true));
+  for (const fold of article.querySelectorAll(".exercise details")) {
+    fold.open ||= /^Hint/.test(fold.querySelector("summary")?.textContent);
+  }
   linkToEveryAnchor();
   const numbering = document.createElement("style");
   numbering.textContent = `@page :first { counter-set: page ${firstNumber} }`;
