@@ -47,12 +47,21 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.timeout(1800))
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport():
-    report = yield
+def failed_if_skipped(report):
     if report.skipped and os.environ.get("PHYSARUM_NB_NO_SKIPS"):
         report.outcome, report.longrepr = "failed", f"Skips are not allowed: {report.longrepr}"
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return failed_if_skipped((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    """A whole file may be skipped as it is imported."""
+    return failed_if_skipped((yield))
 
 
 @pytest.fixture(scope="session")

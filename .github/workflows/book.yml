@@ -11,7 +11,8 @@ permissions:
 
 jobs:
   build:
-    runs-on: ubuntu-latest
+    # Not ubuntu-latest: a later Ubuntu has another name for WebKit's driver.
+    runs-on: ubuntu-24.04
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v7
@@ -29,14 +30,39 @@ jobs:
       - run: make book pdf REPOSITORY="$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
         env:
           CHROMIUM: google-chrome
+          PHYSARUM_NB_STRICT: "1" # No page is published with a note of a failed check.
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
+  # The README's way without make. The deployment does not wait for these.
+  elsewhere:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: windows-latest, scripts: Scripts }
+          - { os: macos-latest, scripts: bin }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: pwsh
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.12"
+      - run: python -m venv .venv
+      - run: Add-Content $env:GITHUB_PATH (Join-Path $PWD .venv/${{ matrix.scripts }})
+      - run: pip install -r requirements.txt
+      - run: pytest tests/integrator tests/fokker_planck tests/network tests/test_push.py
+      - run: physarum-nb build --scale quick
+
   deploy:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'
     needs: build
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
     concurrency: pages
     permissions:
       pages: write
