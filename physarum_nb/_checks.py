@@ -3,15 +3,18 @@
 import inspect
 import math
 import warnings
+from collections.abc import Callable
 from decimal import Decimal
+from functools import wraps
 from numbers import Integral, Real
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 FloatArray: TypeAlias = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 MAX_OUTPUT_BYTES = 4e9
 MAX_TIMES = 10**8
@@ -33,6 +36,17 @@ def warn(message: str, category: type[Warning] = UserWarning) -> None:
     while frame is not None and Path(frame.f_code.co_filename).is_relative_to(package):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
+
+
+def underflow_is_zero(function: Function) -> Function:
+    """For code whose tiny numbers may vanish, even if the reader has told NumPy to raise then."""
+
+    @wraps(function)
+    def tolerant(*arguments: Any, **named: Any) -> Any:
+        with np.errstate(under="ignore"):
+            return function(*arguments, **named)
+
+    return cast(Function, tolerant)
 
 
 def apart(a: float, b: float, digits: int = 6) -> tuple[str, str]:

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import AccuracyWarning, FloatArray
+from ._subclass.fields import typed
 from ._subclass.guards import require_steps
 from .integrator.ensemble import Ensemble, standard_error
 from .model import Light
@@ -32,6 +33,7 @@ def _one_digit(small: float) -> str:
     return np.format_float_positional(small, precision=1, fractional=False)
 
 
+@typed
 @dataclass(frozen=True)
 class Estimate:
     """A measured value and its standard error: NaN from one path, 0 from a density."""

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import FloatArray
+from ._checks import FloatArray, underflow_is_zero
 from ._subclass.copying import remake
-from ._subclass.drift import resting_total
+from ._subclass.drift import drift_at, resting_total
+from ._subclass.fields import typed
 from ._subclass.guards import guarded, overridden, require_steps
 
 Flow = TypeVar("Flow", float, FloatArray)
@@ -27,6 +28,7 @@ def force_fraction(own: Flow, total: Flow | float, sharpness: float) -> tuple[Fl
     return own * own, total * total + sharpness * (own * own)
 
 
+@underflow_is_zero
 def force(share: ArrayLike, epsilon: float = 0.2) -> FloatArray:
     """Growth of a path that carries `share` of the flow: (1 + ε) x² / (ε + x²)."""
     sharpness = 1 / _checks.positive("epsilon", epsilon)
@@ -51,13 +53,14 @@ def shares(c: ArrayLike) -> FloatArray:
 
 
 @guarded
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class Light:
     """The extra damping Φ_1(t), Φ_2(t) that light causes: periodic, and constant in pieces.
 
     Make one with `symmetric`, `biased`, `constant` or `steps`. Call it to get Φ at any times.
-    The solvers read `edges` and `phi`, so they refuse a subclass that changes the call, `mean`,
-    `is_constant` or `stretches`. Sample any other shape into `steps`.
+    The solvers read `edges` and `phi`, so they cannot follow a subclass that changes the call,
+    `mean`, `is_constant` or `stretches`. Sample any other shape into `steps`.
 
     Attributes
     ----------
@@ -181,6 +184,7 @@ class Light:
 
 
 @guarded
+@typed
 @dataclass(frozen=True)
 class Model:
     """Two competing paths: dD_i = [f(D_i / (D_1 + D_2)) - (1 + Φ_i(t)) D_i] dt + α dW_i.
@@ -188,7 +192,9 @@ class Model:
     A subclass may have its own `drift` or `damping`. Then `simulate`, `density`,
     `relaxation_times`, `Reduced` and `matching_alpha` obey it; `simulate` steps in NumPy, which is
     far slower. Whatever needs the fixed points in closed form obeys `damping` and refuses `drift`.
-    A `Network` and a live `Mould` refuse both. `drift` says what yours must do.
+    A `Network` and a live `Mould` refuse both. Where a short trial cannot tell your override from
+    the paper's equations, those solvers ignore it, with a warning. `drift` says what yours must do.
+    A term that does not depend on D needs no subclass: it is the `push` of `simulate`.
 
     `secular`, `frozen` and the solvers that call them make the model again from its fields, and
     keep any other state as it is. So what depends on both the light and such state must be a
@@ -234,7 +240,7 @@ class Model:
 
         `D` has the shape (..., 2), and so has the result: the solvers pass many pairs at once.
         So in your own drift write ``D[..., 0]`` and ``D.sum(axis=-1)``, and treat each pair
-        apart. The solvers give `t` as one number, or leave it out.
+        apart. The solvers give `t` as one number, or leave it out. They pass a copy of `D`.
 
         Only `simulate` follows a drift that changes in time other than through `light`.
         `density` refuses one that it notices, but can miss a brief pulse, and then ignores it.
@@ -261,4 +267,5 @@ class Model:
 def relaxation_rate(model: Model, D: FloatArray, t: float | None = None) -> FloatArray:
     """How fast a change of the total D_1 + D_2 decays at each pair D. The paper's is 1 + Φ."""
     nudge = 1e-6 * shares(risk(D))
-    return (model.drift(D + nudge, t) - model.drift(D + 2 * nudge, t)).sum(axis=-1) / 1e-6
+    near, far = drift_at(model, D + nudge, t), drift_at(model, D + 2 * nudge, t)
+    return (near - far).sum(axis=-1) / 1e-6

@@ -14,12 +14,15 @@ from scipy.optimize import brentq
 
 from . import _checks
 from ._checks import FloatArray
+from ._subclass.drift import drift_at
+from ._subclass.fields import typed
 from ._subclass.guards import overridden, require_paper
 from .model import Model, force_fraction, risk
 
 _ROUNDING = 4 * np.finfo(float).eps
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class FixedPoint:
     """A state at rest under the period-mean light.
@@ -44,6 +47,7 @@ class FixedPoint:
         return f"FixedPoint(c={self.c:.6g}, D=({self.D[0]:.6g}, {self.D[1]:.6g}), {kind})"
 
 
+@typed
 @dataclass(frozen=True)
 class Fold:
     """Where the middle state meets a saddle: at γ_2 - γ_1 = `difference`, and at risk `c`."""
@@ -122,7 +126,7 @@ def landscape(model: Model) -> tuple[FloatArray, FloatArray]:
     # Every fixed point lies on the curve of `lift`, where the drift of c changes sign.
     c = np.linspace(-1, 1, 4000)
     D = Model.lift(model, c)
-    rate = model.drift(D)
+    rate = drift_at(model, D)
     pull = D[:, 1] * rate[:, 0] - D[:, 0] * rate[:, 1]
     # A wall is a well if the drift beside it leads there.
     c, pull = np.r_[-1, c[1:-1], 1], np.r_[1e-300, pull[1:-1], -1e-300]
@@ -144,6 +148,7 @@ def fold(model: Model) -> Fold:
     return Fold(float(2 * model.damping[0] * ratio / (1 - ratio)), c)
 
 
+@_checks.underflow_is_zero
 def basin(model: Model, start: ArrayLike) -> FloatArray:
     """The c of the fixed point that each start reaches without noise, in the secular model.
 
@@ -154,7 +159,7 @@ def basin(model: Model, start: ArrayLike) -> FloatArray:
     # After this the state lies on the curve that joins the fixed points, and c tells the rest.
     settle = (20 + math.log1p(start.max())) / min(model.damping.min(), 1)
     flow = solve_ivp(
-        lambda _, D: model.drift(D.reshape(-1, 2)).ravel(),
+        lambda _, D: drift_at(model, D.reshape(-1, 2)).ravel(),
         (0, settle),
         start.ravel(),
         t_eval=[settle],
@@ -168,6 +173,7 @@ def basin(model: Model, start: ArrayLike) -> FloatArray:
     return np.where(np.abs(c - nearest) < 1e-12, nearest, rests[left + rising])
 
 
+@_checks.underflow_is_zero
 def basin_borders(model: Model, extent: float = 1.5) -> list[FloatArray]:
     """The curves that flow into the saddles, up to D = `extent`; each has shape (points, 2)."""
     extent, points = _checks.positive("extent", extent), fixed_points(model)
@@ -180,7 +186,12 @@ def basin_borders(model: Model, extent: float = 1.5) -> list[FloatArray]:
 
     def backwards(D: FloatArray) -> FloatArray:
         flow = solve_ivp(
-            lambda _, D: -model.drift(D), (0, longest), D, events=inside, rtol=1e-9, max_step=0.1
+            lambda _, D: -drift_at(model, D),
+            (0, longest),
+            D,
+            events=inside,
+            rtol=1e-9,
+            max_step=0.1,
         )
         return flow.y.T
 

@@ -77,3 +77,11 @@ def test_a_drift_may_need_all_of_its_runs(n_paths, one_start):
 def test_a_drift_need_hold_only_where_the_runs_go(drift):
     run = pn.simulate(type(with_drift(drift))(DIM, 0), 40, 3, start=(1.6, 2.99))
     np.testing.assert_allclose(run.D[:, -1], 2, atol=1e-6)
+
+
+def test_a_drift_is_never_handed_all_the_runs_at_once():
+    sizes = set()
+    model = with_drift(lambda D: sizes.add(len(D)) or 1 - D)
+    for start in (0.5, 1), np.ones((10_000, 2)):
+        pn.simulate(model, 0.05, 10_000, start=start, times=[0.05])
+    assert max(sizes) == 4096

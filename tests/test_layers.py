@@ -71,3 +71,17 @@ def test_the_readers_tools_know_no_physics():
 def test_no_files_import_each_other_even_by_way_of_others():
     order = list(graphlib.TopologicalSorter(IMPORTS).static_order())  # It raises at a cycle.
     assert order.index(("network", "run")) < order.index(("network", "graph"))
+
+
+def test_only_numbas_documented_modules_are_imported():
+    imported = set()
+    for path in FILES.values():
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and not node.level:
+                imported |= {f"{node.module}.{alias.name}" for alias in node.names}
+            elif isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+    documented = "numba.extending.", "numba.types", "numba.core.event"
+    ours = {name for name in imported if name.startswith("numba.")}
+    assert "numba.extending.register_jitable" in ours
+    assert [name for name in ours if not name.startswith(documented)] == []

@@ -158,7 +158,8 @@ def test_compiling_is_announced_once_and_only_to_someone_who_watches(python, tmp
         print("now")
         _progress._BAR_DELAY_SECONDS = 0.01
         with _progress.progress_bar("bar") as report:
-            with numba.core.event.trigger_event("numba:compile", {"dispatcher": kernels.k0}):
+            compiling = {"dispatcher": kernels.k0.compiled}
+            with numba.core.event.trigger_event("numba:compile", compiling):
                 time.sleep(0.05)
                 report(0)
         kernels.k3(), kernels.k4()
@@ -169,3 +170,36 @@ def test_compiling_is_announced_once_and_only_to_someone_who_watches(python, tmp
 
     assert printed(script) == f"now\n{NOTICE}\n"
     assert printed("import kernels; print(kernels.k3())") == "3\n"  # From the cache.
+
+
+@pytest.mark.parametrize("damaged", ["*.nbi", "*.nbc"])
+def test_a_cache_file_that_was_cut_short_is_compiled_again_and_mended(python, tmp_path, damaged):
+    (tmp_path / "kernels.py").write_text(
+        "from physarum_nb._compile.jit import jit\n@jit\ndef double(x): return 2 * x\n"
+    )
+    script = "from kernels import double; print(double(21), len(double.compiled.stats.cache_hits))"
+
+    def answer_and_hits():
+        return python(script, cwd=tmp_path).stdout.read().split()
+
+    assert answer_and_hits() == ["42", "0"]
+    (file,) = tmp_path.rglob(damaged)
+    for kept in file.stat().st_size // 2, 0:
+        os.truncate(file, kept)
+        assert answer_and_hits() == ["42", "0"]
+    assert answer_and_hits() == ["42", "1"]
+
+
+def test_one_path_runs_without_the_compiler_and_gives_the_same_numbers(python):
+    call = "pn.simulate(pn.Model(pn.Light.biased()), 1, seed=1).D[0, -1].tolist()"
+    script = f"import physarum_nb as pn; print(*{call})"
+    printed = python(script, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).stdout.read()
+    assert list(map(float, printed.split())) == pytest.approx(eval(call), rel=1e-6)
+
+
+def test_threads_keep_to_the_machines_quota_unless_numba_is_told_otherwise(python):
+    script = "from physarum_nb.integrator.threads import thread_count; print(thread_count(None))"
+    free = {name: value for name, value in os.environ.items() if name != "NUMBA_NUM_THREADS"}
+    quota = free | {"LOKY_MAX_CPU_COUNT": "1"}  # Joblib reads this as it reads a container's.
+    assert python(script, env=quota).stdout.read() == "1\n"
+    assert python(script, env=quota | {"NUMBA_NUM_THREADS": "3"}).stdout.read() == "3\n"

@@ -63,6 +63,17 @@ class Sine(pn.Light):
         return np.stack([0.1 + wave, 0.1 - wave], axis=-1)
 
 
+class Thrifty(Shaded):
+    """The same again. It writes into its argument, and keeps one array for its results."""
+
+    def drift(self, D, t=None):
+        result = vars(self).setdefault("results", {}).setdefault(D.shape, np.empty(D.shape))
+        result[:] = pn.Model.drift(self, D, t)
+        D *= self.shade
+        result -= D
+        return result
+
+
 ANY_DRIFT = {
     "simulate": lambda m: pn.simulate(m, 5.02, 3, seed=1).D,
     "density": lambda m: pn.density(m, [0.5, 2, 30]).mean_c,
@@ -96,7 +107,8 @@ def plain_result(solver, shade=0.0):
 
 @pytest.mark.parametrize(
     ("kind", "solver"),
-    [(Shaded, name) for name in ANY_DRIFT] + [(Damped, name) for name in ANY_DRIFT | CLOSED_FORM],
+    [(kind, name) for kind in (Shaded, Thrifty) for name in ANY_DRIFT]
+    + [(Damped, name) for name in ANY_DRIFT | CLOSED_FORM],
 )
 def test_a_subclass_gives_what_the_same_equations_give_in_a_plain_model(kind, solver):
     model, solve = kind(pn.Light.biased(omega=1), alpha=0.1), EVERY[solver]
@@ -335,3 +347,19 @@ def test_the_line_in_the_refusal_samples_the_light():
     for step in range(400):
         D = D + 0.05 * model.drift(D, (step + 0.5) * 0.05)
     assert pn.simulate(pn.Model(sampled, 0), 20).D[0, -1] == pytest.approx(D, abs=2e-4)
+
+
+def test_what_getstate_leaves_out_is_dropped_unless_pickle_could_not_hold_it():
+    class Lazy(pn.Model):
+        @property
+        def damping(self):
+            with self.lock:
+                return vars(self).setdefault("cached", 1 + 2 * self.light.mean)
+
+        def __getstate__(self):
+            return {k: v for k, v in vars(self).items() if k not in ("cached", "lock")}
+
+    model = Lazy(pn.Light.biased())
+    model.lock = threading.Lock()
+    assert model.damping.tolist() == pytest.approx([1.25, 1.3])
+    assert model.frozen(1).damping.tolist() == [1.5, 1]

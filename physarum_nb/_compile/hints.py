@@ -1,11 +1,17 @@
-"""What compiled code can tell the compiler. No hint changes a result."""
+"""What compiled code can tell the compiler.
+
+No hint changes a result, so one that cannot be given is left out.
+"""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numba
 from llvmlite import binding
 from numba.extending import intrinsic
+
+from .jit import INTERPRETED
 
 # LLVM's names for the processors from Skylake to Rocket Lake. It believes that their vector
 # gathers are fast, but Intel's microcode against the flaw "Downfall" has made them very slow.
@@ -19,23 +25,25 @@ _SLOW_GATHERS = {
     "tigerlake",
     "rocketlake",
 }
-# The LLVM of numba 0.61 has no such preference, and gathers whenever it may use AVX-512.
-_NO_GATHERS = "+prefer-no-gather" if binding.llvm_version_info[0] >= 17 else "-avx512f,-fast-gather"
 
 
 def _hint(give: Callable[[Any, Any], None]) -> Any:
     """A call that lets `give` add to LLVM's attributes of the calling function."""
 
     def emit(context: Any, builder: Any, *_: Any) -> None:
-        give(builder.function.attributes, context.codegen())
+        with suppress(Exception):
+            give(builder.function.attributes, context.codegen())
 
-    return intrinsic(lambda _: (numba.void(), emit))
+    return (lambda: None) if INTERPRETED else intrinsic(lambda _: (numba.void(), emit))
 
 
 def _forgo_gathers(attributes: Any, codegen: Any) -> None:
     _, processor, features = codegen.magic_tuple()
     if processor in _SLOW_GATHERS:
-        features = ",".join(filter(None, [features, _NO_GATHERS]))
+        # The LLVM of numba 0.61 has no such preference, and gathers whenever it may use AVX-512.
+        is_recent = binding.llvm_version_info >= (17,)
+        wish = "+prefer-no-gather" if is_recent else "-avx512f,-fast-gather"
+        features = ",".join(filter(None, [features, wish]))
         set.add(attributes, f'"target-features"="{features}"')  # Their own `add` knows no such one.
 
 

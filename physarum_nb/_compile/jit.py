@@ -5,28 +5,26 @@ so neither counts references to its arrays, which would cost more than a step of
 They also do without `**` and an array's methods: numba compiles each of those afresh, slowly.
 """
 
+import pickle
 from collections.abc import Callable
-from functools import cache
-from typing import Any, TypeVar, cast
+from functools import update_wrapper
+from typing import Any, cast
 
 import numba
 import numpy as np
-from numba.core import compiler, types
-from numba.core.codegen import JITCodeLibrary
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.extending import register_jitable
 from numpy.typing import DTypeLike, NDArray
 
+from .._checks import Function
 from .._digest import source_digest
 from . import notice
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+#: The reader has set NUMBA_DISABLE_JIT, to step through a kernel in Python.
+INTERPRETED = bool(numba.config.DISABLE_JIT)  # type: ignore[attr-defined]
 
 # No reassociation: a path must come out the same in a vector lane and on its own.
 _EXACT_ORDER = {"contract", "nnan", "nsz"}
-_OPTIONS = {
-    "nogil": True,
+_OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "_nrt": False,
     "no_cfunc_wrapper": True,
@@ -40,16 +38,35 @@ _DIGEST = source_digest(
 notice.announce()
 
 
+class Kernel:
+    """A function that is compiled on first use, and again if its file in the cache is damaged."""
+
+    def __init__(self, function: Callable[..., Any], fastmath: set[str]) -> None:
+        # Numba only watches a function's own file, but a kernel inlines code from others.
+        # The cache's file name comes from __qualname__, so a digest there covers them all.
+        function.__qualname__ += f"_{_DIGEST}"
+        update_wrapper(self, function)
+        self._function, self._options = function, _OPTIONS | {"nogil": True, "fastmath": fastmath}
+        self.compiled = self._dispatcher()
+
+    def _dispatcher(self) -> Any:
+        try:
+            return numba.njit(cache=True, **self._options)(self._function)
+        except RuntimeError:  # Neither the install nor the user's cache folder can be written.
+            return numba.njit(**self._options)(self._function)
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return self.compiled(*arguments)
+        except (EOFError, pickle.UnpicklingError):  # As a full disk or a power cut leaves it.
+            # This empties the kernel's cache. A new dispatcher has no code that a thread may be in.
+            self._dispatcher().recompile()
+            return self.compiled(*arguments)
+
+
 def jit(function: Function, fastmath: set[str] = _EXACT_ORDER) -> Function:
-    """A kernel, which is compiled on first use. It releases the GIL."""
-    # Numba only watches a function's own file, but a kernel inlines code from others.
-    # The cache's file name comes from __qualname__, so a digest there covers them all.
-    function.__qualname__ += f"_{_DIGEST}"
-    options: Any = _OPTIONS | {"fastmath": fastmath}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the install nor the user's cache folder can be written.
-        return cast(Function, numba.njit(**options)(function))
+    """A kernel. It releases the GIL."""
+    return cast(Function, Kernel(function, fastmath))
 
 
 def jit_sums(function: Function) -> Function:
@@ -57,42 +74,9 @@ def jit_sums(function: Function) -> Function:
     return jit(function, fastmath={"contract", "reassoc"})
 
 
-class _Draft(JITCodeLibrary):
-    """A part's code, which is turned into machine code only within a kernel."""
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
 def part(function: Function, inlined: bool = False) -> Function:
-    """Let compiled code call this function. For Python it stays as it is.
-
-    Numba's `register_jitable` does that too, but makes finished machine code of each part, and
-    again within each part that calls it.
-    """
-    flags: Any = compiler.Flags()
-    flags.error_model, flags.fastmath, flags.forceinline = "numpy", _EXACT_ORDER, inlined
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
-
-    @cache
-    def drafted(*kinds: types.Type) -> Any:
-        typing, target = cpu_target.typing_context, cpu_target.target_context
-        draft = _Draft(target.codegen(), function.__name__)
-        return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, draft)
-
-    class Typing(AbstractTemplate):
-        key = staticmethod(function)
-
-        def generic(self, kinds: Any, _: Any) -> Any:
-            return drafted(*map(types.unliteral, kinds)).signature
-
-    def emit_call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        callee = drafted(*signature.args)
-        context.add_linking_libs([callee.library])
-        return context.call_internal(builder, callee.fndesc, signature, values)
-
-    infer_global(function, types.Function(Typing))
-    lower_builtin(function, types.VarArg(types.Any))(emit_call)
+    """Let compiled code call this function. For Python it stays as it is."""
+    register_jitable(fastmath=_EXACT_ORDER, forceinline=inlined, **_OPTIONS)(function)
     return function
 
 

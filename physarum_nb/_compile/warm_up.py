@@ -15,7 +15,6 @@ from typing import cast
 
 import joblib
 import numba
-from numba.core.dispatcher import Dispatcher
 
 from .._digest import source_digest
 from .._surroundings import FEWER_COLLECTIONS
@@ -26,6 +25,7 @@ from ..integrator import kernel
 from ..integrator.run import noise, simulate
 from ..model import Light, Model
 from ..network.graph import Network
+from .jit import INTERPRETED, Kernel
 
 _MODEL = Model(Light.biased(), alpha=0.2).secular()
 
@@ -62,7 +62,7 @@ PARTS = [network_in_lanes, network_alone, two_variables, one_variable, two_paths
 
 def _stamp() -> Path | None:
     """A file in numba's cache, named after all that would make numba compile again."""
-    folder = cast(Dispatcher, kernel.advance_blocks).stats.cache_path
+    folder = None if INTERPRETED else cast(Kernel, kernel.advance_blocks).compiled.stats.cache_path
     if folder is None:
         return None
     # Numba goes by a file's time, if it has one. In a zip it has none.

@@ -12,6 +12,11 @@ from .._checks import AccuracyWarning, FloatArray, warn
 TOTALS = np.geomspace(1e-4, 1e3, 57)  # Where `lift` looks for the rest of a subclass's drift.
 
 
+def drift_at(model: Any, D: FloatArray, *t: float | None) -> FloatArray:
+    """`model.drift`, which to save an array may write into its argument, or reuse its result."""
+    return np.array(model.drift(np.array(D), *t), dtype=float)
+
+
 def check_drift(model: Any, D: FloatArray, t: float | None = None) -> None:
     """Refuse a drift that cannot take `D`, the pairs that a solver is about to pass it.
 
@@ -23,7 +28,7 @@ def check_drift(model: Any, D: FloatArray, t: float | None = None) -> None:
     )
 
     def rates(pairs: FloatArray) -> FloatArray:
-        return np.broadcast_to(model.drift(pairs.copy(), t), D.shape)
+        return np.broadcast_to(drift_at(model, pairs, t), D.shape)
 
     try:
         rates(D)

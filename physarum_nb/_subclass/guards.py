@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .. import _checks
-from .drift import TOTALS
+from .drift import TOTALS, drift_at
 
 Class = TypeVar("Class", bound=type)
 
@@ -17,7 +17,7 @@ _AS_WRITTEN: dict[str, object] = {}
 _TRIALS: dict[str, Any] = {
     "__call__": lambda light: light(np.linspace(0, 2 * math.pi / (light.omega or 1), 97)),
     "stretches": lambda light: list(light.stretches(0, 2 * math.pi / (light.omega or 1))),
-    "drift": lambda model: [model.drift(np.outer(TOTALS, (1, 2)), t) for t in (None, 0.0, 1.0)],
+    "drift": lambda model: [drift_at(model, np.outer(TOTALS, (1, 2)), t) for t in (None, 0.0, 1.0)],
 }
 
 
@@ -46,7 +46,8 @@ def _refuse(thing: Any, plain: Any, names: list[str], message: str) -> None:
         alike = all(np.array_equal(trial(thing), trial(plain)) for trial in trials)
     if not alike or overridden(plain, *names):
         raise TypeError(message)
-    _checks.warn(f"An override is ignored, since a trial showed no effect of it. {message}")
+    ours = type(plain).__name__
+    _checks.warn(f"An override is ignored, and the result is that of a plain {ours}. {message}")
 
 
 def require_steps(light: Any) -> None:
@@ -71,6 +72,7 @@ def require_paper(model: Any, solver: str, obeys_damping: bool = False) -> None:
             f"{type(model).__name__} overrides Model.{own[0]}, but {solver} can only follow the "
             "paper's equations. simulate(), density() and Reduced.slow_manifold() obey it, and "
             "density(model, np.inf).wells gives the c of its stable states. On a network, pass a "
-            "plain Model, and your own growth as Network.simulate(..., force=function)."
+            "plain Model, with your own growth as Network.simulate(..., force=function), and "
+            "any term that does not depend on D as push=."
         )
         _refuse(model, _OURS["Model"](model.light, model.alpha, model.epsilon), own, message)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from .._checks import FloatArray, read_only
+from .._subclass.fields import typed
 from ..model import Model, risk
 
 
@@ -32,6 +33,7 @@ class _Statistics:
         return standard_error(self.c)
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble(_Statistics):
     """Simulated paths, and all that is needed to repeat them.
@@ -68,6 +70,7 @@ class Ensemble(_Statistics):
         )
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class ReducedEnsemble(_Statistics):
     """Simulated paths of the one-variable model.

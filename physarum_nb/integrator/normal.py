@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from .._checks import FloatArray
 from .._compile.hints import no_slow_gathers
-from .._compile.jit import aligned, inline, jit
+from .._compile.jit import INTERPRETED, aligned, inline, jit
 from .ziggurat import CARRIER_BIT, REMAINDER, decode, encode, try_remainder
 
 BLOCK = 128  #: Paths that advance together.
@@ -110,8 +110,7 @@ def _replace(state: Any, width: int, lane: int, step: int) -> tuple[int, int]:
     return place, word  # type: ignore[return-value]
 
 
-@intrinsic
-def _in_pairs(_: Any, words: Any) -> Any:
+def _as_pointer(_: Any, words: Any) -> Any:
     """`words.view(np.uint64)`, as a bare pointer."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -121,10 +120,13 @@ def _in_pairs(_: Any, words: Any) -> Any:
     return types.CPointer(types.uint64)(words), emit
 
 
+_in_pairs: Any = (lambda words: words.view(uint64)) if INTERPRETED else intrinsic(_as_pointer)
+
+
 @inline
 def draw_block(state: Any, width: int, step: int, words: Any) -> None:
     """Words for ROWS steps of a block, ordered by step, then variable, then path."""
-    outputs: Any = _in_pairs(words)  # type: ignore[call-arg]  # Numba adds the first argument.
+    outputs = _in_pairs(words)
     for i in range(width):
         a, b, c = state[i], state[width + i], state[2 * width + i]
         for row in range(ROWS):  # The compiler unrolls this, and vectorises the loop around it.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._checks import FloatArray
+from .._subclass.drift import drift_at
 from ..model import Model
 from . import normal
 from .schedule import Schedule
@@ -22,7 +23,7 @@ def _change(model: Model, D: FloatArray, begin: float, end: float) -> FloatArray
     """The drift's share of one step. Each piece of the light counts for as long as it lasts."""
     change = np.zeros_like(D)
     for since, until, _ in model.light.stretches(begin, end):
-        change += (until - since) * model.drift(D, (since + until) / 2)
+        change += (until - since) * drift_at(model, D, (since + until) / 2)
     return change
 
 

@@ -145,7 +145,8 @@ def simulate(
         What becomes of a negative D: zero, as in the paper, or its absolute value.
         Both tend to a reflecting wall, with a bias of order √dt and dt.
     threads : int, optional
-        By default one for each core, or NUMBA_NUM_THREADS. It does not change the result.
+        By default NUMBA_NUM_THREADS, or else one for each core that this process may use.
+        It does not change the result.
     progress : bool
         Show a progress bar once a run has taken two seconds.
 
@@ -167,7 +168,8 @@ def simulate(
     if has_own_dynamics(model):
         groups, threads = plain.groups(n_paths), 1
         check_drift(model, starts[: len(groups[0])], t=0.0)
-        fastest = relaxation_rate(model, starts, t=0.0).max()
+        tried = groups if start.ndim > 1 else groups[:1]
+        fastest = max(relaxation_rate(model, starts[group], t=0.0).max() for group in tried)
         check_step(schedule.dt, fastest, "the drift's relaxation rate", stacklevel=3)
         advance = partial(plain.advance, model, mirror, schedule, seed, starts, out)
     else:

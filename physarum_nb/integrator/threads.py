@@ -4,10 +4,13 @@ These are Python threads around kernels that release the GIL. Numba's own thread
 can abort the process when two threads enter it, or after a fork.
 """
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import cache
 
+import joblib
 import numba
 
 from .. import _checks
@@ -17,11 +20,19 @@ from .schedule import CALL_SIZE
 
 
 def thread_count(threads: int | None) -> int:
-    """By default NUMBA_NUM_THREADS, or fewer while a sweep or a build shares the machine."""
+    """By default the machine's cores, or fewer while a sweep or a build shares them."""
     if threads is not None:
         return _checks.whole("threads", threads, 1, MAX_WORKERS)
     every = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+    if "NUMBA_NUM_THREADS" not in os.environ:
+        every = min(every, _quota())
     return min(every, allowed_cores() or every)
+
+
+@cache
+def _quota() -> int:
+    """A container, such as Binder's, sees all the cores of its host, but may use only a few."""
+    return joblib.cpu_count()
 
 
 def run_groups(

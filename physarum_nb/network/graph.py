@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +20,8 @@ from .force import Growth, read_force
 from .kernel import Dynamics, integrate
 from .maps import Position, read_graph
 from .maze import read_maze
-from .places import read_crs
 from .run import NetworkEnsemble
+from .subclass import construct
 
 if TYPE_CHECKING:
     import networkx
@@ -108,7 +107,7 @@ class Network(Circuit):
         if marked:
             source, sink, foods = maze.ends()
         tubes = {"edges": maze.edges, "length": 1.0, "lamp": maze.lamp, "position": maze.position}
-        return cls._make(source=source, sink=sink, foods=foods, amount=amount, **tubes)
+        return construct(cls, source=source, sink=sink, foods=foods, amount=amount, **tubes)
 
     @classmethod
     def from_networkx(
@@ -147,25 +146,7 @@ class Network(Circuit):
             named as ``("lon", "lat")`` or ``("stop_lon", "stop_lat")`` are taken to be just that.
         """
         tubes = read_graph(graph, length, position, crs)._asdict()
-        return cls._make(source=source, sink=sink, foods=foods, amount=amount, **tubes)
-
-    @classmethod
-    def _make(cls, **given: Any) -> Network:
-        """Call the constructor. A subclass's may be older than `foods`, `amount` or `crs`."""
-        signature, crs = inspect.signature(cls), given.get("crs")
-        takes_any = inspect.getfullargspec(cls).varkw
-        for name in given.keys() - signature.parameters.keys():
-            if name == "crs" or (given[name] is None and not takes_any):
-                del given[name]
-        try:
-            signature.bind(**given)
-            first = []
-        except TypeError:  # It has names of its own for these.
-            first = [given.pop(name) for name in ("edges", "source", "sink")]
-        net = cls(*first, **given)
-        if "crs" not in given and net.crs is None:
-            vars(net)["crs"] = read_crs(crs, net.position)
-        return net
+        return construct(cls, source=source, sink=sink, foods=foods, amount=amount, **tubes)
 
     def simulate(
         self,

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import FloatArray, warn
 from .edges import Edge, few_enough, read_lengths
-from .places import LON_LAT, STRAIGHT, Places, crs_as_text, off_the_globe, read_places, tube_lengths
+from .places import LON_LAT, STRAIGHT, Places, crs_as_text, off_the_globe, read_places
 
 if TYPE_CHECKING:
     import networkx
@@ -30,7 +30,7 @@ class Tubes(NamedTuple):
     """As `Network` takes them."""
 
     edges: list[Edge]
-    length: list[float]
+    length: FloatArray | str | EllipsisType
     lamp: list[int]
     position: Places | None
     crs: str | None
@@ -46,6 +46,8 @@ def _is_number(value: Any) -> bool:
 
 
 def _is_pair(value: Any) -> bool:
+    if isinstance(value, list | tuple) and not all(map(_is_number, value)):
+        return False  # It may hold arrays, of which NumPy can make no one array.
     return np.asarray(value, dtype=object).shape == (2,) and all(map(_is_number, value))
 
 
@@ -167,5 +169,4 @@ def read_graph(graph: "networkx.Graph", length: object, position: Position, crs:
     edges, places = tuple(edges[k] for k in kept), _positions(graph, position)
     crs = _crs(graph, crs, position, places)
     lengths = lengths[kept] if isinstance(lengths, np.ndarray) else lengths
-    lengths = tube_lengths(lengths, edges, places, crs)
-    return Tubes(list(edges), lengths.tolist(), [lamp[k] for k in kept], places, crs)
+    return Tubes(list(edges), lengths, [lamp[k] for k in kept], places, crs)

@@ -12,8 +12,9 @@ import numpy as np
 
 from .. import _checks
 from .._checks import FloatArray, read_only
+from .._subclass.fields import typed
 from ..integrator.ensemble import Ensemble
-from ..model import risk
+from ..model import Model, risk  # noqa: F401 - The constructor's annotations name Model.
 from .circuit import Circuit
 from .force import Force, Growth
 
@@ -39,6 +40,7 @@ def _is_two_names(names: object) -> bool:
     return all(isinstance(name, str) for name in names) and names[0] != names[1]
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class NetworkEnsemble(Ensemble):
     """Runs on a network. It is an `Ensemble`, so the measures accept it.

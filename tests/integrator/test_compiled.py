@@ -25,7 +25,8 @@ def test_no_kernel_gathers_on_skylake_though_a_plain_look_up_does(python, tmp_pa
         pn.simulate(model, 1, 128)
         pn.Reduced.slow_manifold(model).simulate(1, 128)
         pn.Network([(0, 1)], 0, 1).simulate(model, 1, 16)
-        for compiled in plain, kernel.advance_blocks, line._advance, network.advance:
+        ours = kernel.advance_blocks, line._advance, network.advance
+        for compiled in plain, *(one.compiled for one in ours):
             (assembly,) = compiled.inspect_asm().values()
             print(bool(re.search(r"\bvp?gather", assembly)))
     """

@@ -292,3 +292,11 @@ def test_the_manuals_examples_run_without_a_warning(tmp_path, monkeypatch):
     assert (back.position, back.crs) == (names["lon_lat"], "epsg:4326")
     counts = np.array([420, 310, 650])  # Of AC, AD and CD. D is the median town.
     assert names["net"].amount == pytest.approx(counts / np.hypot(310, 650))
+
+
+@pytest.mark.parametrize("x", [np.zeros((10, 3)), np.zeros(10), [[1, 2], [3]], {"a": 1}])
+def test_data_under_x_and_y_are_no_position(x):
+    graph = nx.path_graph(3)
+    for node in graph:
+        graph.add_node(node, pos=(node, 0), x=x, y=np.zeros(10))
+    assert pn.Network.from_networkx(graph, 0, 2).position[2] == (2, 0)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import _checks
 from ..._checks import FloatArray
+from ..._subclass.drift import drift_at
 from ...integrator.ensemble import standard_error
 from ...integrator.run import resolve_seed, simulate
 from ...model import Model, risk
@@ -39,7 +40,7 @@ def closed_form(model: Model) -> Coefficients:
     # The density's peak at a wall is about α wide.
     c = np.linspace(-1, 1, 2 * max(1000, math.ceil(10 / model.alpha)) + 1)
     D = model.lift(c)
-    total, (rate_1, rate_2) = D.sum(axis=-1), model.drift(D).T
+    total, (rate_1, rate_2) = D.sum(axis=-1), drift_at(model, D).T
     mu = 2 * (D[:, 1] * rate_1 - D[:, 0] * rate_2 + model.alpha**2 * c) / total**2
     sigma2 = 2 * model.alpha**2 * (1 + c**2) / total**2
     return Coefficients(c, mu, sigma2, mu_stderr=np.zeros_like(c), sigma2_stderr=np.zeros_like(c))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -17,6 +16,7 @@ from scipy.special import logsumexp
 from ... import _checks
 from ..._checks import AccuracyWarning, FloatArray
 from ..._subclass.copying import remake
+from ..._subclass.fields import typed
 from ...integrator.ensemble import ReducedEnsemble
 from ...integrator.line import simulate_line
 from ...integrator.run import check_step, resolve_seed
@@ -30,6 +30,7 @@ from . import coefficients, tails
 _FINE_POINTS = 2001
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class ReducedDensity:
     """The law of c in the one-variable model.
@@ -70,6 +71,7 @@ def _log_steps(c: FloatArray, log_f: FloatArray) -> FloatArray:
     return np.logaddexp(log_f[1:], log_f[:-1]) + np.log(np.diff(c) / 2)
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class Reduced:
     """Drift and diffusion of c alone, with reflecting walls.
@@ -220,6 +222,7 @@ class Reduced:
         return self._on_grid(_potential(*self._table))
 
     @property
+    @_checks.underflow_is_zero
     def potential_stderr(self) -> FloatArray:
         """The standard error of φ(c), relative to its value at the left."""
         c, mu, sigma2 = self._table
@@ -229,6 +232,7 @@ class Reduced:
         return self._on_grid(np.sqrt(np.append(0, passed + (slope[1:] * np.diff(c) / 2) ** 2)))
 
     @property
+    @_checks.underflow_is_zero
     def log_stationary(self) -> FloatArray:
         """The logarithm of `stationary`, finite even where that underflows."""
         self._fine  # noqa: B018 - refuses a series whose wells are not connected.
@@ -236,16 +240,19 @@ class Reduced:
         return self._on_grid(_log_stationary(*self._table))
 
     @property
+    @_checks.underflow_is_zero
     def stationary(self) -> FloatArray:
         """The stationary density p_0 ∝ exp(-φ) / σ²."""
         return np.exp(self.log_stationary)
 
     @property
+    @_checks.underflow_is_zero
     def mean_c(self) -> float:
         """The stationary mean of c."""
         c = self._fine[0]
         return float(np.exp(_log_stationary(*self._fine)) * c @ _volumes(c))
 
+    @_checks.underflow_is_zero
     def log_first_passage_time(self, start: float = 0.99, target: float = -1.0) -> float:
         """The natural logarithm of `first_passage_time`; it cannot overflow."""
         start, target = self._inside("start", start), self._inside("target", target)
@@ -267,7 +274,7 @@ class Reduced:
         logarithm = self.log_first_passage_time(start, target)
         if logarithm > math.log(np.finfo(float).max):
             message = f"The time, e^{logarithm:.0f}, overflows: use log_first_passage_time."
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            _checks.warn(message, AccuracyWarning)
             return math.inf
         return math.exp(logarithm)
 
@@ -289,6 +296,7 @@ class Reduced:
         check_step(schedule.dt, max(-slopes.min(), 0), "the relaxation rate", stacklevel=3)
         return simulate_line(self._fine, schedule, n_paths, start, seed)
 
+    @_checks.underflow_is_zero
     def evolve(self, times: ArrayLike, start: float = -1 / 3) -> ReducedDensity:
         """Solve the Fokker-Planck equation from `start`, at `times` up to 1e12 and at `np.inf`."""
         asked, start = _checks.time_list(times), self._inside("start", start)

@@ -14,6 +14,7 @@ from ... import _checks
 from ..._checks import FloatArray
 from ..._compile.jit import jit_sums
 from ..._progress import progress_bar
+from ..._subclass.fields import typed
 from ..._subclass.guards import has_own_dynamics
 from ...model import Model
 from ...stability import landscape
@@ -28,6 +29,7 @@ MAX_START = 100.0
 _FINE_C = np.linspace(-1, 1, 8193)  # Holds an early law of c until a grid is chosen.
 
 
+@typed
 @dataclass(frozen=True, eq=False, repr=False)
 class Density:
     """The law of (D_1, D_2) at the times asked for.
@@ -79,6 +81,7 @@ class Density:
         )
 
 
+@_checks.underflow_is_zero
 def density(
     model: Model,
     times: ArrayLike,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import AccuracyError, FloatArray
+from ..._subclass.fields import typed
 from ..._subclass.guards import has_own_dynamics
 from ...model import Model
 from ...stability import fixed_points, landscape
@@ -21,6 +22,7 @@ _CORE_RADIUS = 0.05
 _AT_ONCE = 1e40  # A core's leak. It dwarfs every hopping rate, so no run comes out again.
 
 
+@typed
 @dataclass(frozen=True, eq=False)
 class Escape:
     """How runs leave each well of the secular model.
@@ -51,6 +53,7 @@ def _check(model: Model) -> None:
         raise ValueError("model has periodic light, but this needs constant: use model.secular().")
 
 
+@_checks.underflow_is_zero
 def relaxation_times(
     model: Model, n: int = 2, *, resolution: float = 1.0, tolerance: float | None = 0.05
 ) -> FloatArray:
@@ -114,6 +117,7 @@ def _until_arrival(
     return time, np.array(chances)
 
 
+@_checks.underflow_is_zero
 def committor(
     model: Model,
     start: ArrayLike = (0.5, 1.0),
@@ -156,6 +160,7 @@ def committor(
     return chances.reshape(*start.shape[:-1], len(rests))
 
 
+@_checks.underflow_is_zero
 def escape_times(
     model: Model,
     *,

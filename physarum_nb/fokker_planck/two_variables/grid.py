@@ -18,6 +18,7 @@ from scipy.sparse import csc_array
 
 from ... import _checks
 from ..._checks import AccuracyError, FloatArray
+from ..._subclass.drift import drift_at
 from ..._subclass.guards import has_own_dynamics, require_steps
 from ...model import Model, force, relaxation_rate, risk, shares
 from ..cells import centres, linear_weights
@@ -52,12 +53,12 @@ def check_model(model: Model, until: float = 1e6) -> None:
 def _refuse_own_clock(model: Model, until: float) -> None:
     """The grid holds one drift for each piece of the light. Look for any other change in time."""
     D, light = plane(np.linspace(-1, 1, 9), np.linspace(0.1, 1.5, 8)), model.light
-    held = [model.frozen(piece).drift(D) for piece in range(len(light.phi))]
+    held = [drift_at(model.frozen(piece), D) for piece in range(len(light.phi))]
     # Random times, since even ones could fall in with a rhythm. Half of them are early.
     draws = np.random.default_rng(0).random((2, 128))
     for t in np.append(until * draws[0], (1 + until) ** draws[1] - 1):
         piece = np.searchsorted(light.edges[:-1], t / light.period % 1, side="right") - 1
-        if not np.allclose(model.drift(D, t), held[piece], rtol=1e-9, atol=1e-12):
+        if not np.allclose(drift_at(model, D, t), held[piece], rtol=1e-9, atol=1e-12):
             raise TypeError(
                 f"{type(model).__name__}'s drift at t={t:g} is not its drift under that time's "
                 "light, held constant. A density can follow only the light: use simulate()."
