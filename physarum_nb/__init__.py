@@ -23,7 +23,7 @@ _PUBLIC = {
     ],
     "integrator.ensemble": ["Ensemble", "ReducedEnsemble"],
     "integrator.run": ["noise", "simulate"],
-    "measures": ["Estimate", "overlap", "period_mean", "period_times", "variation"],
+    "measures": ["Estimate", "overlap", "period_mean", "period_times", "tracking", "variation"],
     "model": ["Light", "Model", "force", "risk"],
     "network.graph": ["Network"],
     "network.run": ["NetworkEnsemble"],

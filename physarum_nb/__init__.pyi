@@ -19,6 +19,7 @@ from .measures import Estimate as Estimate
 from .measures import overlap as overlap
 from .measures import period_mean as period_mean
 from .measures import period_times as period_times
+from .measures import tracking as tracking
 from .measures import variation as variation
 from .model import Light as Light
 from .model import Model as Model

@@ -1,9 +1,8 @@
-"""The paper's measures of a run: overlap g(τ), period mean of c, and variation Δc."""
+"""The paper's measures: overlap g(τ), period mean of c, variation Δc; and ours, tracking."""
 
 from __future__ import annotations
 
 import re
-import warnings
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -23,6 +22,7 @@ if TYPE_CHECKING:
 
 _FEWEST_SAVES_A_PERIOD = 8
 _OVERLAP_TOLERANCE = 0.005
+_ROUNDING = 1e-15  # Runs that agree in every bit still differ by so much in a sum over time.
 _MAX_ENDS = 10**6
 
 
@@ -75,7 +75,7 @@ def _sorted(run: Ensemble | Density, sign: bool = False) -> tuple[FloatArray, Fl
 
 def _estimate(run: Ensemble | Density, samples: FloatArray) -> Estimate:
     stderr = standard_error(samples) if isinstance(run, Ensemble) else 0.0
-    return Estimate(float(samples.mean()), float(stderr))
+    return Estimate(float(samples.mean()), 0.0 if stderr < _ROUNDING else float(stderr))
 
 
 def _end(run: Ensemble | Density, t: FloatArray) -> float:
@@ -130,39 +130,71 @@ def overlap(run: Ensemble | Density, tau: float = 0.0) -> Estimate:
     tau : float
         The delay.
     """
-    t, signs = _sorted(run, sign=True)
-    tau, light, end = _checks.number("tau", tau), run.model.light, _end(run, t)
+    return _agreement(run, "g(τ)", sign=True, tau=_checks.number("tau", tau), since=0.0)
+
+
+def tracking(run: Ensemble | Density, since: float = 0.0) -> Estimate:
+    """The time mean of c(t) times the best choice c_r(t): how much of the flow keeps to the dark.
+
+    It is 1 if all of it always does, and 0 if the light makes no difference. `overlap` takes only
+    the sign of c, and so gives full marks for the slightest lean. This is integrated in the same
+    way, and the saved times must run from `since` to the end.
+
+    Parameters
+    ----------
+    run : Ensemble or Density
+        Under periodic light.
+    since : float
+        Where the mean begins, so that the start can be left out.
+
+    Examples
+    --------
+    >>> light = pn.Light.symmetric(omega=0.01)
+    >>> run = pn.simulate(pn.Model(light, alpha=0.1), 3 * light.period, n_paths=500, seed=1)
+    >>> round(pn.tracking(run, since=light.period).value, 1)
+    0.6
+    """
+    since = _checks.number("since", since, low=0)
+    return _agreement(run, "tracking", sign=False, tau=0.0, since=since)
+
+
+def _agreement(
+    run: Ensemble | Density, name: str, sign: bool, tau: float, since: float
+) -> Estimate:
+    """The time mean of c_r(t - τ) times c, or times its sign."""
+    t, samples = _sorted(run, sign)
+    light, end = run.model.light, _end(run, t)
     if light.is_constant:
-        raise ValueError("g(τ) needs light that changes: under constant light c_r never switches.")
-    if end == 0:
-        raise ValueError("g(τ) is a mean over time, and t_end=0 leaves none.")
-    spacing = min(light.period, end) / (2 * _FEWEST_SAVES_A_PERIOD)
-    if not _covers(t, 0, end, spacing, _step(run)):
-        raise ValueError(
-            "g(τ) needs the whole run saved, many times a period. "
-            f"Pass times=np.linspace(0, {end:.15g}, {int(128 * max(end / light.period, 1)) + 1})."
-        )
+        raise ValueError(f"{name} needs light that changes: under constant light c_r is fixed.")
+    if (span := end - since) <= 0:
+        beginning = f" after since={since:g}" if since else ""
+        raise ValueError(f"{name} is a mean over time, and t_end={end:g} leaves none{beginning}.")
+    spacing = min(light.period, span) / (2 * _FEWEST_SAVES_A_PERIOD)
+    remedy = f"Pass times=np.linspace({since:.15g}, {end:.15g}, {{}})."
+    if not _covers(t, since, end, spacing, _step(run)):
+        part = f"the run from t={since:g} on" if since else "the whole run"
+        count = int(128 * max(span / light.period, 1)) + 1
+        raise ValueError(f"{name} needs {part} saved, many times a period. {remedy.format(count)}")
 
     def switches(delay: float) -> FloatArray:
-        cycles = np.arange(-2, end / light.period + 1)[:, None]
+        cycles = np.arange(since // light.period - 2, end / light.period + 1)[:, None]
         every = ((cycles + light.edges[1:]) * light.period + delay % light.period).ravel()
-        return every[(every >= 0) & (every < end)]
+        return every[(every >= since) & (every < end)]
 
-    cuts = np.union1d(np.append(t, [0, end]), switches(tau))
+    cuts = np.union1d(np.append(t[t > since], [since, end]), switches(tau))
     best = light.c_r((cuts[1:] + cuts[:-1]) / 2 - tau)
 
     # A full flip within the gap after a switch costs up to that gap; a resolved one, far less.
     gap = np.clip(np.searchsorted(t, switches(0) + _step(run)) - 1, 0, len(t) - 2)
-    flipped = np.abs(np.diff(signs.mean(axis=0)))[gap] / 2
-    doubt = np.sum(flipped**2 * (np.diff(t)[gap] - _step(run))) / end
+    flipped = np.abs(np.diff(samples.mean(axis=0)))[gap] / 2
+    doubt = np.sum(flipped**2 * (np.diff(t)[gap] - _step(run))) / span
     if doubt > _OVERLAP_TOLERANCE:
-        warnings.warn(
-            f"The paths switch faster than the saved times resolve, so g may be off by {doubt:.1g}."
-            f" Pass times=np.linspace(0, {end:.15g}, {4 * len(t)}).",
+        _checks.warn(
+            f"The paths switch faster than the saved times resolve, so {name.removesuffix('(τ)')} "
+            f"may be off by {doubt:.1g}. {remedy.format(4 * len(t))}",
             AccuracyWarning,
-            stacklevel=2,
         )
-    return _estimate(run, signs @ _weights(t, cuts, best) / end)
+    return _estimate(run, samples @ _weights(t, cuts, best) / span)
 
 
 def period_times(light: Light, ends: ArrayLike) -> FloatArray:

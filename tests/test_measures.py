@@ -126,3 +126,34 @@ def test_an_error_that_its_format_would_round_away_is_short_and_in_the_same_unit
     stderr, spec, text
 ):
     assert format(pn.Estimate(0.5, stderr), spec) == text
+
+
+def test_tracking_weighs_c_itself_from_the_time_given():
+    light = pn.Light.symmetric(omega=1)
+    t = np.linspace(0, 3 * light.period, 3001)
+    depth = np.array([[0.2], [0.6]]) * (t > 0.9 * light.period)
+    c = -depth * np.sin(t)  # The mean of |sin| is 2/π.
+    D = np.stack([1 + c, 1 - c], axis=-1)
+    run = pn.Ensemble(t, D, pn.Model(light), t[-1], 1e-3, D[0, 0], seed=0, boundary="clamp")
+    found = pn.tracking(run, since=light.period)
+    assert (found.value, found.stderr) == pytest.approx((0.8 / np.pi, 0.4 / np.pi), rel=1e-4)
+    assert pn.tracking(run).value < 0.7 * found.value
+
+
+def test_tracking_needs_only_its_own_times_and_agrees_with_the_density():
+    light = pn.Light.symmetric(omega=0.1)
+    model, T = pn.Model(light, 0.2), light.period
+    times = np.linspace(T, 2 * T, 65)
+    run = pn.simulate(model, 2 * T, 2000, times=times, seed=1, boundary="mirror")
+    found, exact = pn.tracking(run, since=T), pn.tracking(pn.density(model, times), since=T)
+    assert abs(found.value - exact.value) < 4 * found.stderr
+    with pytest.raises(ValueError, match=r"from t=1 on saved.*np\.linspace\(1, 125\.6"):
+        pn.tracking(run, since=1)
+    with pytest.raises(ValueError, match="leaves none after since=200"):
+        pn.tracking(run, since=200)
+
+
+def test_runs_that_agree_have_no_error_at_all():
+    light = pn.Light.symmetric(omega=0.1)
+    run = pn.simulate(pn.Model(light, 0), 2 * light.period, n_paths=7)
+    assert pn.tracking(run).stderr == pn.overlap(run).stderr == 0

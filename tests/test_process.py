@@ -19,6 +19,8 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's s
 LONG_RUNS = [
     "pn.simulate(model, 1e7 * n + 1, 5000)",
     "pn.simulate(model, 1e9 * n + 1)",
+    "pn.simulate(model, 1e7 * n + 1, 5000, push=lambda t: 0.1 * (t % 2))",
+    "pn.Network([(0, 1), (0, 1)], 0, 1).simulate(model, 1e9 * n + 1, push=lambda t: 0.1 * (t % 2))",
     "pn.Reduced.slow_manifold(model).simulate(1e7 * n + 1, 5000)",
     "pn.Network([(0, 1), (1, 2), (0, 2)], 0, 2).simulate(model, 1e8 * n + 1, 100)",
     "pn.density(model, 1000 * n + 5)",

@@ -18,6 +18,7 @@ import numpy as np
 from .. import Light, Model, Network, density, risk, simulate
 from .._checks import FloatArray
 from ..integrator.ensemble import standard_error
+from ..integrator.push import Push
 from . import lattice, rivals
 from .frame_rate import frame_rate
 from .kanto import kanto
@@ -31,9 +32,13 @@ _LONE, _BLOCK = "one run", "each of 16 runs"
 _RUNS = {_LONE: 1, _BLOCK: 16}
 
 
-def _ours(n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1) -> FloatArray:
+def _ours(
+    n_paths: int, n_steps: int, model: Model = MODEL, threads: int = 1, push: Push = None
+) -> FloatArray:
     end = n_steps * DT
-    run = simulate(model, end, n_paths, DT, times=end, seed=1, threads=threads, progress=False)
+    run = simulate(
+        model, end, n_paths, DT, times=end, seed=1, push=push, threads=threads, progress=False
+    )
     return run.D[:, 0]
 
 
@@ -114,6 +119,39 @@ def scaling(thorough: bool) -> str:
         "seconds to start Python, import, and finish a small task (warm cache)": short.seconds,
     }
     return table(("comparison", "measured"), [(name, f"{x:.2f}") for name, x in measured.items()])
+
+
+def _shaking(t: FloatArray) -> FloatArray:
+    return 0.1 * np.sin(2 * np.pi * t / 20)
+
+
+def pushes(thorough: bool) -> str:
+    """The time under a push, against that of the same runs without one."""
+    n_steps, net = steps(thorough), lattice.lattice(10)
+
+    def on_paths(n_runs: int, push: Push) -> object:
+        return _ours(n_runs, n_steps * min(PAPER_PATHS // n_runs, 100), push=push)
+
+    def on_lattice(n_runs: int, push: Push) -> object:
+        end = n_steps // 2 * DT
+        return net.simulate(MODEL, end, n_runs, DT, times=end, push=push, threads=1, progress=False)
+
+    def ratios(run: Callable[[int, Push], object], n_runs: int) -> list[str]:
+        own = np.linspace(0.5, 1.5, n_runs)[:, None, None]
+        kinds: dict[str, Push] = {"none": None, "steady": 0.05, "shared": _shaking}
+        kinds["own"] = lambda t: own * _shaking(t)
+        with one_core():
+            best = race({name: partial(run, n_runs, u) for name, u in kinds.items()}, 5, OWN_TIME)
+        unpushed = best.pop("none").seconds
+        return [f"{found.seconds / unpushed:.2f}" for found in best.values()]
+
+    rows = [
+        (f"two paths, {PAPER_PATHS} runs", *ratios(on_paths, PAPER_PATHS)),
+        ("two paths, one run", *ratios(on_paths, 1)),
+        ("10 × 10 lattice, 16 runs", *ratios(on_lattice, 16)),
+        ("10 × 10 lattice, one run", *ratios(on_lattice, 1)),
+    ]
+    return table(("time against no push", "a number", "a sine", "a sine for each run"), rows)
 
 
 def densities(baseline_ns: float, thorough: bool) -> str:
@@ -221,6 +259,7 @@ def sections(thorough: bool) -> Iterator[str]:
     comparison, cost = solvers(thorough)
     yield comparison
     yield scaling(thorough)
+    yield pushes(thorough)
     yield densities(cost[BASELINE], thorough)
     yield networks(thorough)
     yield many_foods(thorough)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .._checks import FloatArray, read_only
 from .._subclass.fields import typed
 from ..model import Model, risk
+from .push import LostFunction, Push, in_words
 
 
 def standard_error(samples: FloatArray) -> FloatArray:
@@ -47,6 +49,8 @@ class Ensemble(_Statistics):
     seed : int
         The one given, or else the one drawn. The other arguments of `simulate` that decide
         the paths are kept too: `model`, `t_end`, `dt`, `start` and `boundary`.
+    push : float, array, function or None
+        As it was given. Of a function, a pickle keeps only the name.
     """
 
     t: FloatArray
@@ -57,17 +61,28 @@ class Ensemble(_Statistics):
     start: FloatArray
     seed: int
     boundary: str
+    push: Push = field(default=None, kw_only=True)
 
     @cached_property
     def c(self) -> FloatArray:  # type: ignore[override]
         """The risk function, shape (paths, times)."""
         return read_only(risk(self.D))
 
-    def __repr__(self) -> str:
+    def __getstate__(self) -> dict[str, Any]:
+        """A lambda cannot be pickled, and a function of a notebook could not be loaded."""
+        if callable(self.push):
+            return vars(self) | {"push": LostFunction(in_words(self.push))}
+        return vars(self)
+
+    def _settings(self) -> str:
+        pushed = "" if self.push is None else f"push={in_words(self.push)}, "
         return (
-            f"Ensemble({len(self.D)} paths, {len(self.t)} times, t_end={self.t_end:g}, "
-            f"alpha={self.model.alpha:g}, dt={self.dt:g}, seed={self.seed})"
+            f"t_end={self.t_end:g}, alpha={self.model.alpha:g}, {pushed}"
+            f"dt={self.dt:g}, seed={self.seed}"
         )
+
+    def __repr__(self) -> str:
+        return f"Ensemble({len(self.D)} paths, {len(self.t)} times, {self._settings()})"
 
 
 @typed

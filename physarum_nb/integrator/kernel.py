@@ -1,7 +1,7 @@
 """The Euler-Maruyama step, compiled: for blocks of paths, and for paths on their own.
 
 Both kernels take the steps of one `Call` and leave their state in the arrays given,
-so a run can be cut into calls at any multiple of TILE without changing a bit.
+so a run can be cut into calls at any multiple of ROWS without changing a bit.
 """
 
 import math
@@ -16,7 +16,8 @@ from .._compile.jit import aligned, inline, jit, part
 from .._subclass.guards import require_paper
 from ..model import Model, force_fraction
 from .normal import BLOCK, ROWS, Words, draw_block, room_for_words
-from .schedule import Call, Schedule
+from .push import Stretch, place
+from .schedule import Call, Schedule, step_length
 from .ziggurat import decode
 
 inline(force_fraction)
@@ -59,6 +60,23 @@ class Physics(NamedTuple):
     whole: Factors  # Of a whole step, under the mean light.
     last: Factors  # Of the last step, which may be shorter.
     pieces: FloatArray
+
+
+class Shove(NamedTuple):
+    """Where the push of one step stands in its table, for the first path of a block."""
+
+    table: FloatArray
+    place_1: np.uint64
+    place_2: np.uint64
+    dt: float
+
+
+class How(NamedTuple):
+    """Which form of the step a block takes."""
+
+    noisy: bool
+    mirror: bool
+    own_push: bool  # Each path has one of its own.
 
 
 class Block(NamedTuple):
@@ -147,7 +165,7 @@ def wall(value: Any, mirror: bool) -> Any:
 def euler_step(
     d1: float, d2: float, z1: float, z2: float, factors: Factors, sharpness: float, mirror: bool
 ) -> tuple[float, float]:
-    """One step, given its two kicks. The two forces share one division."""
+    """One step, given what noise and push add to each path. The forces share one division."""
     above_1, below_1 = force_fraction(d1, d1 + d2, sharpness)
     above_2, below_2 = force_fraction(d2, d1 + d2, sharpness)
     common = factors.gain / (below_1 * below_2)
@@ -169,40 +187,65 @@ def _kick(words: Any, place: int, factors: Factors, noisy: bool) -> Any:
 
 
 @inline
+def _shove(stretch: Stretch, schedule: Schedule, step: int, path: int) -> Shove:
+    """The push on a path, and on those after it, during a step that is counted from 0."""
+    place_1, place_2 = uint64(place(stretch, step, 0, path)), uint64(place(stretch, step, 1, path))
+    return Shove(stretch.table, place_1, place_2, step_length(schedule, step + 1))
+
+
+@inline
+def _pushed(shove: Shove, lane: int) -> tuple[float, float]:
+    """What it adds to D_1 and to D_2."""
+    table, place_1, place_2, dt = shove
+    return dt * table[place_1 + uint64(lane)], dt * table[place_2 + uint64(lane)]
+
+
+@inline
 def _step_lanes(
-    block: Block, lanes: int, row: int, factors: Factors, sharpness: float, how: tuple[bool, bool]
+    block: Block, lanes: int, row: int, factors: Factors, shove: Shove, sharpness: float, how: How
 ) -> None:
     """Unsigned indices let this vectorise."""
-    (d, words), (noisy, mirror) = block, how
+    (d, words), shared = block, _pushed(shove, 0)
     for i in range(lanes):
-        z1 = _kick(words, 2 * row * BLOCK + i, factors, noisy)
-        z2 = _kick(words, (2 * row + 1) * BLOCK + i, factors, noisy)
-        d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, sharpness, mirror)
+        u1, u2 = _pushed(shove, i) if how.own_push else shared
+        z1 = _kick(words, 2 * row * BLOCK + i, factors, how.noisy) + u1
+        z2 = _kick(words, (2 * row + 1) * BLOCK + i, factors, how.noisy) + u2
+        d[i], d[BLOCK + i] = euler_step(d[i], d[BLOCK + i], z1, z2, factors, sharpness, how.mirror)
 
 
 @part
 def _step_block(
-    block: Block, width: int, row: int, factors: Factors, sharpness: float, how: tuple[bool, bool]
+    block: Block, width: int, row: int, factors: Factors, shove: Shove, sharpness: float, how: How
 ) -> None:
     keep_apart()  # Inlined, the loop would have to share its registers with the caller.
     no_slow_gathers()
-    (noisy, mirror), lanes = how, min((width + 15) & -16, BLOCK)  # Whole vectors.
-    if not noisy:  # As constants, so that the tests stay out of the loop.
-        _step_lanes(block, lanes, row, factors, sharpness, (False, mirror))
-    elif mirror:
-        _step_lanes(block, lanes, row, factors, sharpness, (True, True))
+    lanes = min((width + 15) & -16, BLOCK)  # Whole vectors.
+    if how.own_push:  # As constants, so that the tests stay out of the loop.
+        _step_lanes(block, lanes, row, factors, shove, sharpness, How(how.noisy, how.mirror, True))
+    elif not how.noisy:
+        _step_lanes(block, lanes, row, factors, shove, sharpness, How(False, how.mirror, False))
+    elif how.mirror:
+        _step_lanes(block, lanes, row, factors, shove, sharpness, How(True, True, False))
     else:
-        _step_lanes(block, lanes, row, factors, sharpness, (True, False))
+        _step_lanes(block, lanes, row, factors, shove, sharpness, How(True, False, False))
 
 
 @jit
 def advance_blocks(
-    physics: Physics, schedule: Schedule, call: Call, states: Any, block: Block, D: Any, out: Any
+    physics: Physics,
+    schedule: Schedule,
+    stretch: Stretch,
+    call: Call,
+    path: int,
+    states: Any,
+    block: Block,
+    D: Any,
+    out: Any,
 ) -> None:
-    """Advance the paths D, shape (paths, 2), a block at a time."""
+    """Advance the paths D, shape (paths, 2), a block at a time. The first has the number `path`."""
     no_slow_gathers()
     (d, words), saves, slots = block, schedule.saves, schedule.slots
-    sharpness, how = physics.sharpness, (physics.noisy, physics.mirror)
+    how = How(physics.noisy, physics.mirror, stretch.per_run > 0)
     for first in range(0, len(D), BLOCK):
         state, width = states[first // BLOCK], min(BLOCK, len(D) - first)
         for i in range(width):
@@ -214,7 +257,8 @@ def advance_blocks(
                 draw_block(state, BLOCK, step, words)
             for k in range(min(ROWS, end - step)):
                 factors, dose = step_factors(physics, schedule, step + k + 1, dose)
-                _step_block(block, width, k, factors, sharpness, how)
+                shove = _shove(stretch, schedule, step + k, path + first)
+                _step_block(block, width, k, factors, shove, physics.sharpness, how)
                 while saves[save] == step + k + 1:
                     for i in range(width):
                         out[first + i, slots[save], 0] = reported(d[i])
@@ -228,6 +272,7 @@ def advance_blocks(
 def advance_path(
     physics: Physics,
     schedule: Schedule,
+    stretch: Stretch,
     call: Call,
     path: int,
     state: Any,
@@ -247,8 +292,9 @@ def advance_path(
             draw_block(state, 2, step, words)
         for k in range(min(ROWS, end - step)):
             factors, dose = step_factors(physics, schedule, step + k + 1, dose)
-            z1 = _kick(words, 4 * k + lane, factors, noisy)
-            z2 = _kick(words, 4 * k + 2 + lane, factors, noisy)
+            u1, u2 = _pushed(_shove(stretch, schedule, step + k, path), 0)
+            z1 = _kick(words, 4 * k + lane, factors, noisy) + u1
+            z2 = _kick(words, 4 * k + 2 + lane, factors, noisy) + u2
             d1, d2 = euler_step(d1, d2, z1, z2, factors, sharpness, mirror)
             while saves[save] == step + k + 1:
                 out[slots[save], 0], out[slots[save], 1] = reported(d1), reported(d2)

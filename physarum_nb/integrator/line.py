@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from .._checks import FloatArray
 from .._compile.jit import inline, jit
 from .ensemble import ReducedEnsemble
 from .normal import ROWS, draw_block, path_states
-from .schedule import Call, Schedule
+from .push import Stretch, unpushed
+from .schedule import Call, Schedule, step_length
 from .threads import run_groups, thread_count
 from .ziggurat import decode
 
@@ -50,7 +52,7 @@ def _advance(
         for path in range(len(c)):
             draw_block(states[path], 2, step, words[path])
         for k in range(min(ROWS, end - step)):
-            dt = schedule.last_dt if step + k + 1 == schedule.n_steps else schedule.dt
+            dt = step_length(schedule, step + k + 1)
             for path in range(len(c)):
                 c[path] = _step(table, c[path], dt, words[path, 4 * k + (first + path) % 2])
             while schedule.saves[save] == step + k + 1:
@@ -69,15 +71,23 @@ def simulate_line(
     table = np.column_stack(columns)
     out = schedule.allocate(n_paths, np.array([start]))[:, :, 0]  # A state is c alone.
 
-    def advance(group: range) -> Iterator[int]:
+    def advance(group: range, whole: Stretch) -> Iterator[int]:
         states, c = path_states(seed, group.start, len(group)), np.full(len(group), start)
         words = np.empty((len(group), 4 * ROWS), np.int32)
         saved = out[group.start : group.stop]
-        for call in schedule.calls(len(group)):
+        for call in schedule.calls(whole.begin, whole.end, len(group)):
             _advance(table, schedule, call, group.start, states, words, c, saved)
             yield len(group) * (call.end - call.begin)
 
     size = min(max(n_paths // 16, 4), 128)
     groups = [range(first, min(first + size, n_paths)) for first in range(0, n_paths, size)]
-    run_groups(advance, groups, n_paths * schedule.n_steps, thread_count(None), progress=True)
+    run_groups(
+        lambda group: partial(advance, group),
+        groups,
+        unpushed(schedule),
+        schedule.n_steps,
+        work_a_step=n_paths,
+        threads=thread_count(None),
+        progress=True,
+    )
     return ReducedEnsemble(schedule.times(), out, schedule.dt, seed)

@@ -8,7 +8,9 @@ from .._checks import FloatArray
 from .._subclass.drift import drift_at
 from ..model import Model
 from . import normal
+from .push import Stretch
 from .schedule import Schedule
+from .threads import Advance
 
 _PATHS_AT_ONCE = 4096  # Their states fit the processor's cache.
 _STEPS_AT_ONCE = 4 * normal.ROWS
@@ -27,7 +29,7 @@ def _change(model: Model, D: FloatArray, begin: float, end: float) -> FloatArray
     return change
 
 
-def advance(
+def begin_group(
     model: Model,
     mirror: bool,
     schedule: Schedule,
@@ -35,27 +37,34 @@ def advance(
     starts: FloatArray,
     out: FloatArray,
     group: range,
-) -> Iterator[int]:
-    """Advance a group of paths, saving into `out`. Yield the path-steps done, now and then."""
+) -> Advance:
+    """Put a group of paths at their start. As they advance, they save into `out`."""
     D, saved = starts[group.start : group.stop].copy(), out[group.start : group.stop]
     states = normal.path_states(seed, group.start, len(group))
-    save = int(np.searchsorted(schedule.saves[:-1], 1))
-    for first in range(0, schedule.n_steps, _STEPS_AT_ONCE):
-        steps = range(first, min(first + _STEPS_AT_ONCE, schedule.n_steps))
-        normals = np.empty((len(group), len(steps), 2))
-        normal.fill_noise(states, first, normals.reshape(len(group), -1))
-        for step in steps:
-            begin = step * schedule.dt
-            end = schedule.t_end if step + 1 == schedule.n_steps else (step + 1) * schedule.dt
-            kick = model.alpha * np.sqrt(end - begin) * normals[:, step - first]
-            D = D + _change(model, D, begin, end) + kick
-            if not np.isfinite(D).all():
-                raise ValueError(
-                    f"{type(model).__name__}'s drift made D infinite or NaN at t={end:g}. It must "
-                    "be finite for all D ≥ 0, the walls included. If it is, lower dt."
-                )
-            D = np.abs(D) if mirror else np.maximum(D, 0)
-            while schedule.saves[save] == step + 1:
-                saved[:, schedule.slots[save]] = D
-                save += 1
-        yield len(group) * len(steps)
+
+    def take_step(step: int, normals: FloatArray, push: FloatArray) -> None:
+        begin = step * schedule.dt
+        end = schedule.t_end if step + 1 == schedule.n_steps else (step + 1) * schedule.dt
+        kick = model.alpha * np.sqrt(end - begin) * normals + (end - begin) * push
+        moved = D + _change(model, D, begin, end) + kick
+        if not np.isfinite(moved).all():
+            raise ValueError(
+                f"{type(model).__name__}'s drift made D infinite or NaN at t={end:g}. It must "
+                "be finite for all D ≥ 0, the walls included. If it is, lower dt."
+            )
+        D[:] = np.abs(moved) if mirror else np.maximum(moved, 0)
+
+    def advance(stretch: Stretch) -> Iterator[int]:
+        save = int(np.searchsorted(schedule.saves[:-1], stretch.begin + 1))
+        for first in range(stretch.begin, stretch.end, _STEPS_AT_ONCE):
+            steps = range(first, min(first + _STEPS_AT_ONCE, stretch.end))
+            normals = np.empty((len(group), len(steps), 2))
+            normal.fill_noise(states, first, normals.reshape(len(group), -1))
+            for step in steps:
+                take_step(step, normals[:, step - first], stretch.during(step, group, 2))
+                while schedule.saves[save] == step + 1:
+                    saved[:, schedule.slots[save]] = D
+                    save += 1
+            yield len(group) * len(steps)
+
+    return advance

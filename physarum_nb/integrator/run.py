@@ -18,8 +18,9 @@ from ..model import Model, relaxation_rate
 from . import kernel, normal, plain
 from .ensemble import Ensemble
 from .normal import BLOCK, ROWS, TILE
+from .push import Push, Stretch, read_push, stretches
 from .schedule import CALL_SIZE, Schedule, plan
-from .threads import run_groups, thread_count
+from .threads import Advance, run_groups, thread_count
 
 _CHEAPER_ALONE = 6  # Up to so many paths cost less one by one than as a padded block.
 _SHORT_RUN = 500  # Steps of a block that cost what Python spends on two groups.
@@ -83,28 +84,32 @@ def _groups(n_paths: int, n_steps: int, threads: int) -> list[range]:
     return groups + [range(path, path + 1) for path in range(blocked, n_paths)]
 
 
-def _compiled(
+def _begin_group(
     physics: kernel.Physics,
     schedule: Schedule,
     seed: int,
     starts: FloatArray,
     out: FloatArray,
     group: range,
-) -> Iterator[int]:
-    """Advance a group of paths, saving into `out`. Yield the path-steps of each call."""
+) -> Advance:
+    """Put a group of paths at their start. As they advance, they save into `out`."""
     first = group.start
     D, saved = starts[first : group.stop].copy(), out[first : group.stop]
-    advance: Callable[..., None]
+    compiled: Callable[..., None]
     arrays: tuple[object, ...]
     if len(group) == 1:
         state, words = normal.path_states(seed, first, 1)[0], normal.room_for_words(2)
-        advance, arrays = kernel.advance_path, (first, state, words, D[0], saved[0])
+        compiled, arrays = kernel.advance_path, (state, words, D[0], saved[0])
     else:
         states = normal.block_states(seed, first, -(-len(group) // BLOCK))
-        advance, arrays = kernel.advance_blocks, (states, kernel.Block.empty(), D, saved)
-    for call in schedule.calls(len(group)):
-        advance(physics, schedule, call, *arrays)
-        yield len(group) * (call.end - call.begin)
+        compiled, arrays = kernel.advance_blocks, (states, kernel.Block.empty(), D, saved)
+
+    def advance(stretch: Stretch) -> Iterator[int]:
+        for call in schedule.calls(stretch.begin, stretch.end, len(group)):
+            compiled(physics, schedule, stretch, call, first, *arrays)
+            yield len(group) * (call.end - call.begin)
+
+    return advance
 
 
 def simulate(
@@ -117,6 +122,7 @@ def simulate(
     seed: int | None = None,
     boundary: str = "clamp",
     *,
+    push: Push = None,
     threads: int | None = None,
     progress: bool = True,
 ) -> Ensemble:
@@ -144,6 +150,11 @@ def simulate(
     boundary : {"clamp", "mirror"}
         What becomes of a negative D: zero, as in the paper, or its absolute value.
         Both tend to a reflecting wall, with a bias of order √dt and dt.
+    push : float, array or function of time, optional
+        A term u(t) that is added to dD/dt. It must broadcast to (runs, steps, tubes), as `D` does
+        with its times. A function gets the middles of some steps as a column, shape (steps, 1).
+        It may be called in pieces and more than once, so it must depend on the time alone.
+        Keep the clamp if it is ever negative: a mirror would leave a closed tube open by u dt.
     threads : int, optional
         By default NUMBA_NUM_THREADS, or else one for each core that this process may use.
         It does not change the result.
@@ -153,6 +164,23 @@ def simulate(
     Returns
     -------
     Ensemble
+
+    Examples
+    --------
+    In the dark, and without noise, the thicker path takes all the flow:
+
+    >>> model = pn.Model(pn.Light.constant(0, 0), alpha=0)
+    >>> run = pn.simulate(model, t_end=100, start=(0.2, 1))
+    >>> run.D[0, -1].round(3)
+    array([0., 1.])
+
+    Shake both paths in step, with a strength for each run:
+
+    >>> strengths = np.array([0.01, 0.3])[:, None, None]
+    >>> shaking = lambda t: strengths * np.sin(2 * np.pi * t / 20)
+    >>> run = pn.simulate(model, t_end=100, n_paths=2, start=(0.2, 1), push=shaking)
+    >>> run.D.shape
+    (2, 501, 2)
     """
     _checks.instance("model", model, Model)
     n_paths, seed = _checks.whole("n_paths", n_paths), resolve_seed(seed)
@@ -161,7 +189,7 @@ def simulate(
     start = _checks.conductivities("start", start)
     if start.shape not in {(2,), (n_paths, 2)}:
         raise ValueError(f"start has shape {start.shape}: give one pair, or {n_paths} pairs.")
-    schedule = checked_plan(model, t_end, dt, times)
+    schedule, push = checked_plan(model, t_end, dt, times), read_push(push)
 
     out = schedule.allocate(n_paths, start)
     starts, mirror = np.broadcast_to(start, (n_paths, 2)), boundary == "mirror"
@@ -171,12 +199,13 @@ def simulate(
         tried = groups if start.ndim > 1 else groups[:1]
         fastest = max(relaxation_rate(model, starts[group], t=0.0).max() for group in tried)
         check_step(schedule.dt, fastest, "the drift's relaxation rate", stacklevel=3)
-        advance = partial(plain.advance, model, mirror, schedule, seed, starts, out)
+        begin = partial(plain.begin_group, model, mirror, schedule, seed, starts, out)
     else:
         physics = kernel.describe(model, schedule, mirror)
-        advance = partial(_compiled, physics, schedule, seed, starts, out)
+        begin = partial(_begin_group, physics, schedule, seed, starts, out)
         groups = _groups(n_paths, schedule.n_steps, threads)
-    run_groups(advance, groups, n_paths * schedule.n_steps, threads, progress)
+    pushed = stretches(push, schedule, n_paths, n_tubes=2)
+    run_groups(begin, groups, pushed, schedule.n_steps, n_paths, threads, progress)
     return Ensemble(
         t=_checks.read_only(schedule.times()),
         D=_checks.read_only(out),
@@ -186,6 +215,7 @@ def simulate(
         start=start,
         seed=seed,
         boundary=boundary,
+        push=push,
     )
 
 

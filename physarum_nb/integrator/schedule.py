@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import FloatArray
+from .._compile.jit import inline
 from .normal import TILE
 
 MAX_STEPS = 1e13
@@ -47,12 +48,24 @@ class Schedule(NamedTuple):
         out[:, self.slots[self.saves[:-1] == 0]] = start[..., None, :]
         return out
 
-    def calls(self, n_paths: int, unit: int = TILE) -> Iterator[Call]:
-        """Cut the run of a group of paths into short calls that begin at multiples of `unit`."""
+    def middles(self, steps: NDArray[np.int64]) -> FloatArray:
+        """The time half way through each of these steps, which are counted from 0."""
+        return np.where(
+            steps < self.n_steps - 1, (steps + 0.5) * self.dt, self.t_end - self.last_dt / 2
+        )
+
+    def calls(self, first: int, end: int, n_paths: int, unit: int = TILE) -> Iterator[Call]:
+        """Cut these steps of a group of paths into short calls, each a multiple of `unit` long."""
         length = max(CALL_SIZE // (n_paths * unit), 1) * unit
-        for begin in range(0, self.n_steps, length):
+        for begin in range(first, end, length):
             save = int(np.searchsorted(self.saves[:-1], begin + 1))
-            yield Call(begin, min(begin + length, self.n_steps), save)
+            yield Call(begin, min(begin + length, end), save)
+
+
+@inline
+def step_length(schedule: Schedule, step: int) -> float:
+    """Of the step that ends at `step`."""
+    return schedule.last_dt if step == schedule.n_steps else schedule.dt
 
 
 def plan(t_end: float, dt: float, times: ArrayLike | None) -> Schedule:

@@ -6,9 +6,9 @@ can abort the process when two threads enter it, or after a fork.
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from functools import cache
+from functools import cache, partial
 
 import joblib
 import numba
@@ -16,7 +16,11 @@ import numba
 from .. import _checks
 from .._progress import progress_bar
 from .._surroundings import MAX_WORKERS, allowed_cores
+from .push import Stretch
 from .schedule import CALL_SIZE
+
+#: Takes one group of paths through a stretch, and yields the work that each of its calls did.
+Advance = Callable[[Stretch], Iterator[int]]
 
 
 def thread_count(threads: int | None) -> int:
@@ -36,39 +40,51 @@ def _quota() -> int:
 
 
 def run_groups(
-    advance: Callable[[range], Iterator[int]],
+    begin: Callable[[range], Advance],
     groups: Sequence[range],
-    total: int,
+    stretches: Iterable[Stretch],
+    n_steps: int,
+    work_a_step: int,
     threads: int,
     progress: bool,
 ) -> None:
-    """Exhaust `advance(group)` for each group. It yields the path-steps that each call did."""
-    waiting, lock, stop = iter(groups), threading.Lock(), threading.Event()
-    done = 0
+    """Take all groups through one stretch, and then through the next.
 
-    def work(after_call: Callable[[], None]) -> None:
+    So a push is tabulated once for all the runs, and in the caller's own thread.
+    """
+    under_way: dict[range, Advance] = {}
+    lock, stop = threading.Lock(), threading.Event()
+    done, total = 0, n_steps * work_a_step
+
+    def work(waiting: Iterator[range], stretch: Stretch, after_call: Callable[[], None]) -> None:
         nonlocal done
         for group in waiting:
-            for amount in advance(group):
+            advance = under_way.pop(group, None) or begin(group)
+            for amount in advance(stretch):
                 with lock:
                     done += amount
                 if stop.is_set():
                     return
                 after_call()
+            if stretch.end < n_steps:
+                under_way[group] = advance
 
+    threads = min(threads, len(groups), 1 + 8 * total // CALL_SIZE)
     with progress_bar("simulate", progress) as report:
-        threads = min(threads, len(groups), 1 + 8 * total // CALL_SIZE)
         if threads <= 1:
-            work(lambda: report(done / total))
+            for stretch in stretches:
+                work(iter(groups), stretch, lambda: report(done / total))
             return
         pool = ThreadPoolExecutor(threads)
         try:
-            running = {pool.submit(work, lambda: None) for _ in range(threads)}
-            while running:
-                finished, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
-                report(done / total)
+            for stretch in stretches:
+                share = partial(work, iter(groups), stretch, lambda: None)
+                running = {pool.submit(share) for _ in range(threads)}
+                while running:
+                    finished, running = wait(running, timeout=0.1, return_when=FIRST_EXCEPTION)
+                    for future in finished:
+                        future.result()
+                    report(done / total)
         finally:
             stop.set()
             pool.shutdown(wait=False)  # A thread that is still compiling must not hold up Ctrl-C.

@@ -4,7 +4,9 @@ The table is even in each octave of the load, so a power law is as accurate for 
 a thick one: to about 1e-6 of its value. A float's leading bits are then its place in the table.
 """
 
+import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -51,10 +53,25 @@ def _evaluate(function: Growth, loads: FloatArray) -> FloatArray:
     return _checks.floats("What force returns", growth)
 
 
+def _needs_more_than_a_load(function: Growth) -> bool:
+    with suppress(ValueError):  # Python cannot tell the signature of every function.
+        signature = inspect.signature(function, follow_wrapped=False)
+        try:
+            signature.bind(0.0)
+        except TypeError:
+            return True
+    return False
+
+
 def read_force(force: str | Growth, top: float) -> Force:
     """One of the two built-in forces by name, or a function's table for loads from 0 to `top`."""
     if not callable(force):
         return Force(LINEAR if force == "linear" else SIGMOID, top, np.zeros(0))
+    if _needs_more_than_a_load(force):
+        raise TypeError(
+            "force must be a function of a tube's load alone. A term that changes in time is a "
+            "push, as in push=lambda t: 0.1 * np.sin(t)."
+        )
     loads = _loads(top)
     growth = _evaluate(force, loads)
     if growth.shape != loads.shape:
@@ -63,7 +80,8 @@ def read_force(force: str | Growth, top: float) -> Force:
         bad = unsound[-1]
         raise ValueError(
             f"force({loads[bad]:.6g}) is {growth[bad]:.6g}, but growth must be finite and not "
-            f"negative, up to {LARGEST:g}, for every load from 0 to {top:.6g}."
+            f"negative, up to {LARGEST:g}, for every load from 0 to {top:.6g}. "
+            "A term that does not depend on the load is a push, which may be negative."
         )
     if not np.allclose(_evaluate(force, loads[-99:-1]), growth[-99:-1], rtol=1e-9, atol=0):
         raise ValueError("force must depend on one tube's load alone, not on others or on chance.")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import read_only
 from ..integrator.kernel import describe
+from ..integrator.push import Push, read_push
 from ..integrator.run import checked_plan, resolve_seed
 from ..integrator.threads import thread_count
 from ..model import Model
@@ -160,10 +161,11 @@ class Network(Circuit):
         boundary: str = "clamp",
         force: str | Growth = "sigmoid",
         *,
+        push: Push = None,
         threads: int | None = None,
         progress: bool = True,
     ) -> NetworkEnsemble:
-        """Integrate ``dD = [f(q) - (1 + Φ(t)) D] dt + α dW``, with its own W for each tube.
+        """Integrate ``dD = [f(q) - (1 + Φ(t)) D + u(t)] dt + α dW``, with a W for each tube.
 
         A tube's *load* q is the two-norm of its flows: ``|Q|`` for a single demand.
         The arguments that are not listed here are those of `simulate`.
@@ -176,6 +178,8 @@ class Network(Circuit):
             The paper's S-shaped f, or f = q, or your own function of q, in NumPy or plain
             Python. It must be finite and not negative. The runs use a table of it, which is good
             to about 1e-6 where it is smooth.
+        push : float, array or function of time, optional
+            The term u(t), as for `simulate`. Its last axis runs over the edges.
 
         Returns
         -------
@@ -190,7 +194,7 @@ class Network(Circuit):
         if start.shape[:-1] not in {(), (n_paths,)}:
             raise ValueError(f"start has shape {start.shape}: give one row, or {n_paths} rows.")
         _checks.resolvable("start", start)
-        schedule = checked_plan(model, t_end, dt, times)
+        schedule, push = checked_plan(model, t_end, dt, times), read_push(push)
         D = schedule.allocate(n_paths, start)
 
         growth = read_force(force, top=float(np.linalg.norm(self.amount)))
@@ -204,7 +208,7 @@ class Network(Circuit):
         )
         if force == "sigmoid":
             advice.on_amounts(self.demands, model.epsilon)
-        integrate(dynamics, start, seed, D, threads, progress)
+        integrate(dynamics, start, push, seed, D, threads, progress)
         return NetworkEnsemble(
             t=read_only(schedule.times()),
             D=read_only(D),
@@ -214,6 +218,7 @@ class Network(Circuit):
             start=start,
             seed=seed,
             boundary=boundary,
+            push=push,
             network=self,
             force=force,
             _table=growth if callable(force) else None,

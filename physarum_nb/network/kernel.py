@@ -17,14 +17,15 @@ from .._compile.hints import keep_apart, no_slow_gathers, short_loops
 from .._compile.jit import inline, jit, part
 from ..integrator.kernel import Physics, dose_at, reported, step_factors, wall
 from ..integrator.normal import ROWS, States, Words, block_states, draw_block, room_for_words
-from ..integrator.schedule import Call, Schedule
-from ..integrator.threads import run_groups
+from ..integrator.push import Push, Stretch, place, stretches
+from ..integrator.schedule import Call, Schedule, step_length
+from ..integrator.threads import Advance, run_groups
 from ..integrator.ziggurat import decode
 from ..model import force_fraction
 from .elimination import Plan
 from .force import SIGMOID, TABLE, Force, look_up
 from .kirchhoff import flow_in, remove_nodes, restore_nodes
-from .lanes import LANES, load, rows, store, summed_to_fit, width_of
+from .lanes import LANES, Row, along, flat_or_wide, load, rows, store, summed_to_fit, width_of
 from .work import Work, blocks, supplies_at_once
 
 _DRAWN = 2 * ROWS  # Numbers that each run draws at a time.
@@ -100,14 +101,35 @@ def _take_roots(array: FloatArray) -> None:
         array.flat[i] = math.sqrt(array.flat[i])
 
 
+@inline
+def _plus_one(rest: Row, dt: float, table: FloatArray, at: int) -> Row:
+    """Add a step's push, if there is one run or if all the runs share it."""
+    return rest + dt * load(table, at)
+
+
+@inline
+def _plus_each(rest: Row, dt: float, table: FloatArray, at: int) -> Row:
+    """Add a step's push, if each run of a block has its own."""
+    return rest + dt * along(table, at)
+
+
 @jit
-def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: FloatArray) -> None:
+def advance(
+    dynamics: Dynamics,
+    stretch: Stretch,
+    call: Call,
+    first_run: int,
+    noise: Noise,
+    work: Work,
+    out: FloatArray,
+) -> None:
     """Advance `work.D`, and save into `out`, shape (runs, times, tubes)."""
     short_loops()
     no_slow_gathers()
     physics, schedule, force, plan, supplies, lamp = dynamics
     D, save, width = work.D, call.save, np.int64(width_of(work.D))
     direct = len(supplies) == 1 and force.kind != TABLE  # Then a flow goes straight to the force.
+    plus_own = flat_or_wide(D, _plus_one, _plus_each)
     dose = dose_at(physics, schedule, call.begin)
     for step in range(call.begin + 1, call.end + 1):
         remove_nodes(plan, work)
@@ -122,7 +144,7 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Float
             for i in range(D.size):
                 work.Q.flat[i] = look_up(force, work.Q.flat[i])
         factors, dose = step_factors(physics, schedule, step, dose)
-        dt = schedule.last_dt if step == schedule.n_steps else schedule.dt
+        dt = step_length(schedule, step)
         keep, kick = (1 - dt, factors.keep_1, factors.keep_2), np.float64(factors.kick)
         for tube in range(len(lamp)):
             count = (step - 1) * len(lamp) + tube
@@ -135,6 +157,11 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Float
             else:
                 growth = dt * abs(q)
             rest = keep[lamp[tube]] * load(D, tube) + kick * load(noise.normals, count % _DRAWN)
+            at = place(stretch, step - 1, tube, first_run)
+            if stretch.per_run:
+                rest = plus_own(rest, dt, stretch.table, at)
+            else:
+                rest = _plus_one(rest, dt, stretch.table, at)
             store(D, tube, wall(growth + rest, physics.mirror))
         while schedule.saves[save] == step:
             for run in range(len(out)):
@@ -144,7 +171,13 @@ def advance(dynamics: Dynamics, call: Call, noise: Noise, work: Work, out: Float
 
 
 def integrate(
-    dynamics: Dynamics, start: FloatArray, seed: int, out: FloatArray, threads: int, progress: bool
+    dynamics: Dynamics,
+    start: FloatArray,
+    push: Push,
+    seed: int,
+    out: FloatArray,
+    threads: int,
+    progress: bool,
 ) -> None:
     """Fill `out`, shape (runs, times, edges), with the conductivities at the saved times."""
     plan, schedule, supplies = dynamics.plan, dynamics.schedule, dynamics.supplies
@@ -152,13 +185,21 @@ def integrate(
     # Of one step of one run, roughly, in steps of the two paths.
     cost = len(plan.tables) // 4 + len(supplies) * plan.n_links
 
-    def advance_block(runs: range) -> Iterator[int]:
+    def begin_block(runs: range) -> Advance:
         at_once = supplies_at_once(plan, len(runs), len(supplies))
-        work, noise = Work.of(plan, len(runs), supplies, at_once), Noise.of(seed, runs)
-        work.begin(starts[runs.start : runs.stop])
-        for call in schedule.calls(len(runs) * cost, unit=1):
-            advance(dynamics, call, noise, work, out[runs.start : runs.stop])
-            yield len(runs) * cost * (call.end - call.begin)
+        D, saved = starts[runs.start : runs.stop].copy(), out[runs.start : runs.stop]
+        noise = Noise.of(seed, runs)
 
-    total = len(out) * cost * schedule.n_steps
-    run_groups(advance_block, blocks(plan, len(out), len(supplies)), total, threads, progress)
+        def advance_block(stretch: Stretch) -> Iterator[int]:
+            work = Work.of(plan, len(runs), supplies, at_once)  # Too large to keep for each block.
+            work.begin(D)
+            for call in schedule.calls(stretch.begin, stretch.end, len(runs) * cost, unit=1):
+                advance(dynamics, stretch, call, runs.start, noise, work, saved)
+                yield len(runs) * cost * (call.end - call.begin)
+            work.end(D)
+
+        return advance_block
+
+    groups = blocks(plan, len(out), len(supplies))
+    pushed = stretches(push, schedule, len(out), n_tubes=len(dynamics.lamp), unit=1)
+    run_groups(begin_block, groups, pushed, schedule.n_steps, len(out) * cost, threads, progress)

@@ -14,6 +14,7 @@ from .. import _checks
 from .._checks import FloatArray, read_only
 from .._subclass.fields import typed
 from ..integrator.ensemble import Ensemble
+from ..integrator.push import Push  # noqa: F401 - The constructor's annotations name it.
 from ..model import Model, risk  # noqa: F401 - The constructor's annotations name Model.
 from .circuit import Circuit
 from .force import Force, Growth
@@ -52,7 +53,8 @@ class NetworkEnsemble(Ensemble):
         The conductivities.
     network : Network
         The arguments of `Network.simulate` that decide the runs are kept too: `model`, `t_end`,
-        `dt`, `start`, `seed`, `boundary` and `force`. A pickle holds your own force as its table.
+        `dt`, `start`, `seed`, `boundary`, `force` and `push`. A pickle holds your own force as
+        its table.
     """
 
     network: Circuit
@@ -155,13 +157,12 @@ class NetworkEnsemble(Ensemble):
         return graph
 
     def __getstate__(self) -> dict[str, Any]:
-        """A lambda cannot be pickled, and a function of a notebook could not be loaded."""
         if self._table is None:
-            return vars(self)
-        return vars(self) | {"force": self._table.as_function(), "_table": None}
+            return super().__getstate__()
+        return super().__getstate__() | {"force": self._table.as_function(), "_table": None}
 
     def __repr__(self) -> str:
         return (
             f"NetworkEnsemble({len(self.D)} runs, {len(self.t)} times, {self.D.shape[2]} tubes, "
-            f"t_end={self.t_end:g}, alpha={self.model.alpha:g}, dt={self.dt:g}, seed={self.seed})"
+            f"{self._settings()})"
         )

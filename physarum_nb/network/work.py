@@ -87,3 +87,7 @@ class Work(NamedTuple):
         lanes = self.D.reshape(len(self.D), -1)
         np.maximum(D.T, FLOOR, out=lanes[:, : len(D)])
         lanes[:, len(D) :] = FLOOR
+
+    def end(self, D: FloatArray) -> None:
+        """Write each run's conductivities back into its row."""
+        D[:] = self.D.reshape(len(self.D), -1)[:, : len(D)].T
