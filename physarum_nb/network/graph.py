@@ -70,6 +70,19 @@ class Network(Circuit):
     nodes : tuple
         The terminals, and the others in order of appearance. The arguments are attributes too,
         with `length` and `lamp` as arrays. To change one, make a new network.
+
+    Examples
+    --------
+    A direct tube of length 1, and a way round of length 3. Three quarters go the direct way:
+
+    >>> net = pn.Network([("a", "b"), ("a", "c"), ("c", "b")], "a", "b", length=[1, 1, 2])
+    >>> net.flow(D=1.0).round(2).tolist()
+    [0.75, 0.25, 0.25]
+
+    Among foods, every pair is a demand:
+
+    >>> len(pn.Network(net.edges, foods=["a", "b", "c"]).demands)
+    3
     """
 
     @classmethod
@@ -102,6 +115,17 @@ class Network(Circuit):
         wall, corridor : str
             The characters of your own maze, in place of ``"#"`` and ``". "``. Those named here
             lose any other meaning. A ``.map`` file needs ``wall="@OTW", corridor=".GS"``.
+
+        Examples
+        --------
+        >>> pn.Network.from_maze('''
+        ...     #######
+        ...     #S...E#
+        ...     #.###.#
+        ...     #.....#
+        ...     #######
+        ... ''')
+        Network(12 nodes, 12 edges, source=(1, 1), sink=(1, 5))
         """
         marked = source is ... and sink is ... and foods is None
         maze = read_maze(text, wall, corridor)
@@ -145,6 +169,13 @@ class Network(Circuit):
         crs : str, optional
             As for `Network`. By default ``graph.graph["crs"]``, where OSMnx states it. Positions
             named as ``("lon", "lat")`` or ``("stop_lon", "stop_lat")`` are taken to be just that.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> roads = nx.Graph([("a", "b", {"km": 12}), ("b", "c", {"km": 5})])
+        >>> pn.Network.from_networkx(roads, source="a", sink="c", length="km").length.tolist()
+        [12.0, 5.0]
         """
         tubes = read_graph(graph, length, position, crs)._asdict()
         return construct(cls, source=source, sink=sink, foods=foods, amount=amount, **tubes)
@@ -184,6 +215,15 @@ class Network(Circuit):
         Returns
         -------
         NetworkEnsemble
+
+        Examples
+        --------
+        Of two tubes side by side, the mould keeps the shorter:
+
+        >>> net = pn.Network([("a", "b"), ("a", "b")], source="a", sink="b", length=[1, 2])
+        >>> dark = pn.Model(pn.Light.constant(0, 0), alpha=0)
+        >>> net.simulate(dark, t_end=50).D[0, -1].round(2).tolist()
+        [1.0, 0.0]
         """
         _checks.instance("model", model, Model)
         n_paths, seed = _checks.whole("n_paths", n_paths), resolve_seed(seed)

@@ -55,6 +55,16 @@ class NetworkEnsemble(Ensemble):
         The arguments of `Network.simulate` that decide the runs are kept too: `model`, `t_end`,
         `dt`, `start`, `seed`, `boundary`, `force` and `push`. A pickle holds your own force as
         its table.
+
+    Examples
+    --------
+    >>> net = pn.Network([("a", "b"), ("a", "c"), ("c", "b")], "a", "b", length=[5, 1, 1])
+    >>> model = pn.Model(pn.Light.constant(0, 0), alpha=0.02)
+    >>> run = net.simulate(model, t_end=50, n_paths=8, times=[0, 50], seed=1)
+    >>> run.D.shape
+    (8, 2, 3)
+    >>> run.route()
+    ['a', 'c', 'b']
     """
 
     network: Circuit
