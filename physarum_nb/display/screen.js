@@ -11,6 +11,7 @@ export class Screen {
     Object.assign(this, { host, screen, button, always, changed, refused });
     // Each box around the host, and how far it was scrolled.
     this.places = [];
+    this.widthOnPage = 0;
     button.onclick = () => (this.full ? this.leave() : this.enter());
     screen.onfullscreenchange = () => this.show(screen.matches(":fullscreen"));
     this.show(false);
@@ -23,8 +24,11 @@ export class Screen {
   async enter() {
     const { host } = this;
     this.places = lineage(host).map((box) => ({ box, top: box.scrollTop }));
-    // The page behind must not close the gap.
-    if (!this.always) host.style.minHeight = `${host.offsetHeight}px`;
+    if (!this.always) {
+      this.widthOnPage = this.screen.offsetWidth;
+      // The page behind must not close the gap.
+      host.style.minHeight = `${host.offsetHeight}px`;
+    }
     try {
       await this.screen.requestFullscreen();
     } catch {
@@ -56,7 +60,7 @@ export class Screen {
 
   // Firefox lays out the page behind at the display's width, and so loses the reader's place.
   comeBack() {
-    this.screen.classList.remove("wide");
+    this.screen.classList.remove("wide", "scrolls");
     this.host.style.minHeight = "";
     for (const { box, top } of this.places.splice(0)) box.scrollTo({ top, behavior: "instant" });
   }
@@ -69,7 +73,12 @@ export class Screen {
     const ink = getComputedStyle(sheet).color;
     const [red, green, blue] = ink.match(/[\d.]+/g).map(Number);
     style.setProperty("--ground", red + green + blue > 384 ? "#14181e" : "#fff");
-    const zoom = Math.min(clientWidth / sheet.offsetWidth, clientHeight / sheet.offsetHeight);
-    style.setProperty("--zoom", zoom);
+    const across = clientWidth / sheet.offsetWidth;
+    const zoom = Math.min(across, clientHeight / sheet.offsetHeight);
+    // On an upright screen a tall view scrolls, rather than be smaller than it was on the page.
+    const shrinks = zoom < 1 || zoom * sheet.offsetWidth < this.widthOnPage;
+    const scrolls = clientWidth <= clientHeight && zoom < across && shrinks;
+    classList.toggle("scrolls", scrolls);
+    style.setProperty("--zoom", scrolls ? across : zoom);
   }
 }

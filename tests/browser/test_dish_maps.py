@@ -66,6 +66,31 @@ def test_names_stand_by_their_nodes_and_never_on_one_another(tab):
     assert all(abs(a[1] - b[1]) > 130 or abs(a[2] - b[2]) > 13 for a, b in combinations(crowded, 2))
 
 
+def test_a_removed_food_takes_its_name_with_it(tab):
+    dish = show(tab, names={WEST: "West", (4, 4): "A hill", EAST: "East"})
+    box, layout = dish.locator("#picture").bounding_box(), "dish => dish.view.state().layout.frame"
+    frame = dish.evaluate(layout)
+    west = (np.array([0, 4]) - (frame["left"], frame["top"])) * box["width"] / frame["width"]
+    for names in (["A hill", "East"], ["West", "A hill", "East"]):
+        dish.locator("#picture").click(position=dict(zip("xy", west.tolist(), strict=True)))
+        tab.evaluate(FRAMES)
+        assert [text for text, _, _ in written(dish)] == names
+
+
+@pytest.mark.parametrize(
+    ("length", "options", "shown"),
+    [("straight", {}, "111 km"), (40, {}, "40"), (40, {"unit": "min"}, "40 min")],
+)
+def test_scores_have_a_unit_where_it_is_known(tab, length, options, shown):
+    places = {"a": (0, 59.5), "b": (0, 60.5)}
+    net = pn.Network(["ab"], "a", "b", length, position=places, crs="epsg:4326")
+    dish = show(tab, network=net, **options)
+    for score in ("length", "trip", "lengthTree", "tripTree"):
+        expect(dish.locator(f"#{score}")).to_have_text(shown)
+    dish.get_by_role("button", name="Maze").click()
+    expect(dish.locator("#lengthTree")).to_have_text("28")
+
+
 def test_longitudes_and_latitudes_are_drawn_true(tab):
     """At 60° north a degree of longitude is half a degree of latitude."""
     corners = {"a": (0, 59.5), "b": (2, 59.5), "c": (2, 60.5), "d": (0, 60.5)}
@@ -111,6 +136,9 @@ def test_a_tangle_that_would_freeze_the_page_is_refused():
         ({"network": None, "view": "dish"}, "need a network"),
         ({"network": None, "force": "linear"}, "need a network"),
         ({"network": None, "view": ACROSS}, "network=net"),
+        ({"network": None, "unit": "km"}, "pass network=net"),
+        ({"unit": 1000}, "unit must be"),
+        ({"shaking": 0.1}, "the button Shake"),
         ({"view": "plane"}, "leave out view"),
         ({"n_paths": 5}, "leave out view and n_paths"),
         ({"force": abs}, "use 'sigmoid' or 'linear'"),

@@ -24,7 +24,7 @@ REPLAY = """({ view }, [times, runs]) => Array.from({ length: runs }, () => {
             Math.hypot((from[0] + to[0]) / 2 - 4, (from[1] + to[1]) / 2 - 3.46) < 1.9);
         const kept = dish.scene.ends.filter((_, tube) => dish.D[tube] > 0.05);
         return {
-            ...dish.scores.now,
+            ...(dish.scores.now ?? { length: NaN, trip: NaN }),
             tree: dish.routes.treeScore.length,
             loops: kept.length - new Set(kept.flat()).size + 1,
             lit: dish.D.filter((D, tube) => inBeam[tube] && D > 0.4).length,
@@ -59,7 +59,7 @@ def replay(dish, preset, times, runs):
     if preset.islower():
         dish.evaluate(OPEN, preset)
     else:
-        dish.get_by_role("radio", name=preset, exact=True).click()
+        dish.get_by_role("button", name=preset, exact=True).click()
     found = dish.evaluate(REPLAY, [times, runs])
     return [
         Moment(*(np.array([run[name] for run in moment]) for name in Moment._fields))
@@ -94,15 +94,25 @@ def test_the_short_cut_is_missed_until_noise_finds_it(dish):
 
 
 def test_noise_prunes_a_fifth_but_gains_no_trip_and_loses_to_both_rivals(dish):
-    stuck, shaken = replay(dish, "Five foods", [95, 520], runs=10)
-    assert 1 - shaken.length.mean() / stuck.length.mean() == pytest.approx(0.2, abs=0.06)
-    assert clearly_positive(stuck.loops - shaken.loops)
-    assert shaken.trip.mean() > 0.99 * stuck.trip.mean()
-    assert np.median(shaken.length - shaken.tree) > 0
+    stuck, noisy = replay(dish, "Five foods", [95, 520], runs=10)
+    assert 1 - noisy.length.mean() / stuck.length.mean() == pytest.approx(0.2, abs=0.06)
+    assert clearly_positive(stuck.loops - noisy.loops)
+    assert noisy.trip.mean() > 0.99 * stuck.trip.mean()
+    assert np.median(noisy.length - noisy.tree) > 0
 
     full, half = replay(dish, "less-flow", [95, 200], runs=10)
     assert clearly_positive(full.loops - half.loops)
-    assert clearly_positive(shaken.length - half.length)
+    assert clearly_positive(noisy.length - half.length)
+
+
+def test_shaking_prunes_a_dish_and_draws_on_no_chance(dish):
+    dish.evaluate(OPEN, "five-foods")
+    stuck, shaken = replay(dish, "Shake", [79, 260], runs=6)
+    assert clearly_positive(stuck.length - shaken.length)
+    dish.evaluate(OPEN, "maze")  # Its start is fixed.
+    grown = "({ view }) => [...view.state().D]"
+    ends = [replay(dish, "Shake", [105], runs=1) and dish.evaluate(grown) for _ in range(2)]
+    assert ends[0] == ends[1]
 
 
 def test_too_much_noise_undoes_the_pruning(dish):
@@ -122,8 +132,8 @@ def test_a_treatment_stays_on_the_readers_map(tab):
     dish = tab.locator(".live-mould")
     place = "({ view }) => [view.state().foods, view.state().scene.ends, view.state().scene.names]"
     own = dish.evaluate(place)
-    for preset in ("Less flow", "Too loud", "Light", "Anneal"):
-        dish.get_by_role("radio", name=preset, exact=True).click()
+    for preset in ("Less flow", "Too loud", "Light", "Shake", "Anneal"):
+        dish.get_by_role("button", name=preset, exact=True).click()
         assert dish.evaluate(place) == own
     replay(dish, "Anneal", [81], runs=1)
     assert dish.evaluate("dish => dish.view.state().alpha") == pytest.approx(0.3, abs=0.01)
@@ -139,7 +149,7 @@ def test_a_story_moves_the_controls_until_the_reader_takes_one(dish):
     replay(dish, "Less flow", [101], runs=1)
     dish.evaluate("dish => dish.draw(0)")
     assert dish.get_by_role("slider", name="amount").input_value() == "0.5"
-    assert dish.get_by_role("status").inner_text().startswith("Half the amount")
+    assert dish.get_by_role("status").inner_text().startswith("Less flow")
     dish.get_by_role("slider", name="noise").fill("0.2")
     dish.get_by_role("button", name="Regrow").click()
     dish.evaluate("dish => { dish.view.step(); dish.draw(0) }")

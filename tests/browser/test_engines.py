@@ -77,6 +77,20 @@ def test_a_link_sets_the_start_and_a_drag_moves_it_without_selecting(engine, pag
     assert engine.evaluate(f"{style}.getPropertyValue('-webkit-user-select')") == "none"
 
 
+def test_back_keeps_a_change_and_the_same_link_again_undoes_it(engine, pages):
+    engine.visit(pages["plane"], PLANE)
+    engine.until(f"{MOULD}.setting().noise === 0.07")
+    engine.stroke(f"{MOULD}.ui.noise", (0.95, 0.5))
+    engine.evaluate("addEventListener('hashchange', () => (window.arrived = location.hash))")
+    engine.evaluate("location.hash = 'a-section'")
+    engine.until("window.arrived === '#a-section'")
+    engine.evaluate("history.back()")
+    engine.until(f"window.arrived === '{PLANE}'")
+    assert engine.evaluate(f"{MOULD}.setting().noise") > 0.1
+    engine.evaluate("Object.assign(document.createElement('a'), { href: location.href }).click()")
+    engine.until(f"{MOULD}.setting().noise === 0.07")
+
+
 def test_a_slider_picks_its_frame(engine, pages):
     engine.visit(pages["slider"])
     engine.stroke("document.querySelector('input')", (0.95, 0.5))

@@ -131,6 +131,32 @@ def test_moving_the_start_to_the_middle_state_empties_the_trap(tab):
     assert caught() == 1000
 
 
+@pytest.mark.parametrize(("omega", "drawn"), [(10, True), (0.01, False)])
+def test_the_plane_has_a_key_and_no_borders_that_a_slow_light_would_cross(tab, omega, drawn):
+    model = pn.Model(pn.Light.biased(omega), alpha=0)
+    starts = np.random.default_rng(0).uniform(0.05, 1.2, (200, 2))
+    fates = pn.simulate(model, 1300, 200, start=starts, times=1300).c[:, -1]
+    foreseen = np.abs(fates - pn.basin(model, starts)) < 0.3
+    assert (foreseen.mean() > 0.97) == drawn
+    tab.evaluate("""() => { CanvasRenderingContext2D.prototype.setLineDash = (dashes) => {
+        window.dashed ||= dashes.length > 0 } }""")
+    mould = show(tab, Mould(model, "plane"))
+    tab.evaluate(FRAMES)
+    assert tab.evaluate("dashed") == drawn
+    for entry in ("a stable state", "a saddle", "a border between fates"):
+        expect(mould.get_by_text(entry)).to_be_visible(visible=drawn)
+    expect(mould.get_by_text("none are drawn")).to_be_visible(visible=not drawn)
+
+
+def test_when_both_lamps_shine_it_says_why(tab):
+    mould = show(tab, Mould(SLOW))
+    for key, both in [("End", True), ("Home", False)]:
+        mould.get_by_role("slider", name="speed").press(key)
+        tab.evaluate(FRAMES)
+        assert (min(mould.evaluate("mould => mould.view.picture.glow")) > 0.1) == both
+        expect(mould.get_by_text("too fast to show")).to_be_visible(visible=both)
+
+
 def test_arrow_keys_move_a_slider_and_do_not_reach_the_page(tab):
     noise = show(tab, Mould(SLOW)).get_by_role("slider", name="noise")
     tab.evaluate("window.keys = []; addEventListener('keydown', (event) => keys.push(event.key))")
@@ -243,6 +269,10 @@ def test_its_files_are_found_in_a_zip(python, tmp_path):
         ({"view": "maze"}, "view='maze' is unknown"),
         ({"n_paths": 10**9}, "at most 5000"),
         ({"start": (-1, 1)}, "start holds -1"),
+        ({"shaking": -0.1}, "shaking"),
+        ({"shaking": 0.1, "shaking_period": 0}, "shaking_period"),
+        ({"shaking_period": 20}, "needs a strength"),
+        ({"shaking": 0.1, "view": "plane"}, 'for the view "tubes"'),
         ({"dt": 1}, "at most 0.1"),
         ({"model": pn.Model(pn.Light.symmetric(1e-9))}, "too long to watch"),
         ({"model": pn.Model(pn.Light.constant(50, 0))}, "unstable"),

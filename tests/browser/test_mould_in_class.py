@@ -62,6 +62,26 @@ def test_full_screen_has_large_text_and_sharp_pictures_and_can_be_left(tab, moul
     assert tab.problems == []
 
 
+@pytest.mark.parametrize("view", VIEWS)
+@pytest.mark.parametrize(("width", "height"), [(360, 640), (600, 700)])
+def test_upright_full_screen_is_no_smaller_than_the_page(tab, moulds, view, width, height):
+    tab.set_viewport_size({"width": width, "height": height})
+    mould = show(tab, moulds[view])
+    letters, sheet = mould.evaluate(LETTERS), mould.locator("#sheet").bounding_box()
+    mould.get_by_role("button", name="Full screen").click()
+    tab.wait_for_function("document.fullscreenElement")
+    tab.evaluate(FRAMES)
+    filled = mould.locator("#sheet").bounding_box()
+    assert mould.evaluate(LETTERS) >= letters
+    assert sheet["width"] <= filled["width"] <= width + 1
+    assert min(filled["x"], filled["y"]) > -1
+    tab.mouse.wheel(0, 2000)
+    leave = mould.get_by_role("button", name="Leave full screen")
+    expect(leave).to_be_in_viewport(ratio=0.99)
+    leave.click()
+    expect(mould.get_by_role("button", name="Full screen", exact=True)).to_be_visible()
+
+
 def test_where_there_is_no_full_screen_it_fills_the_window_and_answers_the_pointer(tab, moulds):
     tab.set_viewport_size({"width": 1600, "height": 900})
     mould = show(tab, moulds["plane"])
@@ -82,7 +102,7 @@ def test_a_saved_page_runs_offline_and_fills_any_window(tab, moulds, tmp_path, v
     tab.on("request", lambda request: requests.append(request.url))
     tab.goto(file.as_uri())
     tab.wait_for_function(f"({TIME})(document.querySelector('.live-mould')) > 0")
-    for width, height in [(1280, 720), (390, 800)]:
+    for width, height in [(1280, 720), (800, 1280)]:
         tab.set_viewport_size({"width": width, "height": height})
         assert_it_fills(tab.locator(".live-mould"), width, height)
     assert requests == [file.as_uri()]

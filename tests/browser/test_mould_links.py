@@ -25,11 +25,35 @@ DISH = (
     "&walls=1250_-100.1250_600.1250_1100*250_1900.250_2100&lamp=500_1000&check=ffc99882"
 )
 PRESET = "#mould=1&view=dish&n=1&speed=1&scene=short-cut&tool=food&check=eae2850a"
+# These were copied from the buttons of release 0.4.0.
+RESONANCE = (
+    "#mould=1&view=tubes&n=1&speed=1&light=symmetric&noise=0.12&period=628.319&lamp=-1&lampx=200"
+    "&check=da8b001d"
+)
+BUTTONS = {
+    "Less flow": "#mould=1&view=dish&n=1&speed=1&scene=own-less-flow&tool=food&check=f6b00afc",
+    "Too loud": "#mould=1&view=dish&n=1&speed=1&scene=own-too-loud&tool=food&check=fb07a24b",
+    "Anneal": "#mould=1&view=dish&n=1&speed=1&scene=own-anneal&tool=food&check=3a73a4a1",
+    "Light": "#mould=1&view=dish&n=1&speed=1&scene=own-light&tool=food&check=e99e9360",
+    "Five foods": "#mould=1&view=dish&n=1&speed=1&scene=five-foods&tool=food&check=95e4cd85",
+    "Fine mesh": "#mould=1&view=dish&n=1&speed=1&scene=anneal&tool=food&check=7069caa2",
+    "Anneal, then a food": (
+        "#mould=1&view=dish&n=1&speed=1&scene=own-anneal&tool=food&noise=0.291&amount=1"
+        "&force=S-shaped&demands=pairs&tubes=40&food=0_2000.2000_0.1000_500&walls=&lamp="
+        "&check=9863cb0e"
+    ),
+    "Light, then a food": (
+        "#mould=1&view=dish&n=1&speed=1&scene=own-light&tool=food&noise=0.1&amount=1"
+        "&force=S-shaped&demands=pairs&tubes=40&food=0_2000.2000_0.1000_500&walls=&lamp=750_1000"
+        "&check=fe3f9578"
+    ),
+}
 
 GRID = nx.grid_2d_graph(5, 5)
 NET = pn.Network(GRID.edges, (0, 0), (4, 4), position={node: node for node in GRID})
-CONTROLS = """mould => [...mould.shadowRoot.querySelectorAll("input:checked, output")]
-    .map((control) => control.value)"""
+CONTROLS = """({ shadowRoot }) => [
+    ...shadowRoot.querySelectorAll("[aria-current=true], input:checked, output"),
+].filter((control) => !control.closest("[hidden]")).map((control) => control.value)"""
 ARRANGEMENT = """mould => {
     const { foods, demands, open, lamp } = mould.view.state();
     return { foods, demands, open, lamp };
@@ -98,14 +122,15 @@ def drag(canvas, *parts):
 
 def test_links_of_version_1_still_open(tab, address):
     tubes = visit(tab, address + TUBES)[0]
-    assert controls(tubes) == ["0.150", "by hand", "300", "path 2", "× 2"]
+    assert controls(tubes) == ["0.150", "by hand", "path 2", "× 2"]
+    assert tubes.evaluate("mould => mould.setting().period") == pytest.approx(300)
     plane = visit(tab, address + PLANE)[1]
     assert controls(plane) == ["0.90", "0.25", "0.070", "× 0.5"]
-    assert controls(visit(tab, address + PRESET)[2])[0] == "Short cut"
+    assert controls(visit(tab, address + PRESET)[2])[0] == "short-cut"
 
     *_, other, dish = visit(tab, address + DISH)
-    assert controls(dish) == ["Free play", "lamp", "0.120", "× 0.50", "linear", "× 1"]
-    assert controls(other) == ["Free play", "food", "0.000", "× 1.00", "S-shaped", "× 1"]
+    assert controls(dish) == ["own", "lamp", "0.120", "× 0.50", "linear", "× 1"]
+    assert controls(other) == ["own", "food", "0.000", "× 1.00", "S-shaped", "× 1"]
     found = dish.evaluate(ARRANGEMENT)
     assert [NET.nodes[k] for k in found["foods"]] == [(0, 4), (4, 4), (2, 0)]
     cut = {edge for e, edge in enumerate(NET.edges) if e not in found["open"]}
@@ -113,6 +138,51 @@ def test_links_of_version_1_still_open(tab, address):
     assert found["lamp"] == pytest.approx([2, 4])  # In eighths of the network.
     expect(dish).to_be_in_viewport()
     assert tab.problems == []
+
+
+@pytest.mark.parametrize(
+    ("button", "foods", "alphas", "amount", "lamp"),
+    [
+        ("Less flow", [0, 1], [0, 0, 0], 0.5, None),
+        ("Too loud", [0, 1], [0.1, 0.1, 0.35], 1, None),
+        ("Anneal", [0, 1], [0, 0.269, 0.224], 1, None),
+        ("Light", [0, 1], [0.1, 0.1, 0.1], 1, [3, 4]),
+        ("Five foods", [21, 43, 62, 49, 18], [0, 0.1, 0.1], 1, None),
+        ("Fine mesh", [74, 150, 220, 178, 68], [0, 0.269, 0.224], 1, None),
+        ("Anneal, then a food", [0, 1, 14], [0.291] * 3, 1, None),
+        ("Light, then a food", [0, 1, 14], [0.1] * 3, 1, [3, 4]),
+    ],
+)
+def test_a_link_to_a_button_plays_as_in_its_release(
+    tab, tmp_path, button, foods, alphas, amount, lamp
+):
+    """It is dark, with ε = 0.2 and the S-shaped force, whatever the page's own model."""
+    model = pn.Model(pn.Light.symmetric(omega=0.7), alpha=0.05, epsilon=0.4)
+    Mould(model, network=NET, force="linear", seed=1).save(tmp_path / "dish.html")
+    (dish,) = visit(tab, (tmp_path / "dish.html").as_uri() + BUTTONS[button])
+    play = """({ view }) => [1, 150, 250].map((t) => {
+        while (view.state().clock.t < t) view.step();
+        const { foods, alpha, amount, lamp, linear, scene } = view.state();
+        return { foods, alpha, amount, lamp, model: [linear, scene.epsilon, scene.light.phi] };
+    })"""
+    *_, last = moments = dish.evaluate(play)
+    assert [moment["alpha"] for moment in moments] == pytest.approx(alphas, abs=0.001)
+    assert (last["foods"], last["amount"], last["lamp"]) == (foods, amount, lamp)
+    assert last["model"] == [False, 0.2, [[0, 0]]]
+
+
+def test_back_keeps_the_readers_changes_and_the_same_link_again_undoes_them(tab, address):
+    plane = visit(tab, address + PLANE)[1]
+    plane.get_by_role("slider", name="noise").press("End")
+    tab.evaluate("location.hash = 'a-section'")
+    tab.go_back()
+    assert controls(plane)[2] == "0.120"
+    tab.goto(address + PLANE)
+    assert controls(plane)[2] == "0.070"
+    tab.goto(address + altered(PLANE, "noise=0.07", "noise=0.01"))
+    assert controls(plane)[2] == "0.010"
+    tab.go_back()
+    assert controls(plane)[2] == "0.070"
 
 
 @pytest.mark.parametrize(("number", "preset"), [(0, "trap"), (1, "Middle state")])
@@ -128,10 +198,10 @@ def test_a_copied_link_brings_back_the_controls(tab, address, number, preset):
     assert controls(visit(tab, link)[number]) == wanted != usual
 
 
-@pytest.mark.parametrize("scene", ["Free play", "Maze"])
+@pytest.mark.parametrize("scene", ["Original", "Maze"])
 def test_a_copied_link_brings_back_the_food_the_walls_and_the_lamp(tab, address, scene):
     dish = visit(tab, address)[3]
-    dish.get_by_role("radio", name=scene).click()
+    dish.get_by_role("button", name=scene).click()
     usual = dish.evaluate(ARRANGEMENT)
     for tool, parts in [
         ("food", [(0.5, 0.5)]),
@@ -163,7 +233,7 @@ def test_a_link_survives_what_a_message_does_to_it(tab, address):
     once = quote(DISH[1:], safe="")
     for link in [*endings, f"#{once}", f"#{quote(once)}", DISH.replace("&", "&amp;")]:
         tab.evaluate("link => location.hash = link", altered(PRESET, "n=1", "n=2"))
-        assert controls(dish)[0] == "Short cut"
+        assert controls(dish)[0] == "short-cut"
         tab.evaluate("link => location.hash = link", link)
         assert (controls(dish), dish.evaluate(ARRANGEMENT)) == wanted, link
 
@@ -180,6 +250,9 @@ def test_a_link_survives_what_a_message_does_to_it(tab, address):
         (altered(DISH, "n=2", "n=3"), 0, "does not fit"),
         (altered(DISH, "scene=own", "scene=constructor"), 3, "does not fit"),
         (altered(DISH, "tool=lamp", "tool=<b id=added>lamp</b>"), 3, "does not fit"),
+        (altered(DISH, "&food", "&treatment=boil&food"), 3, "does not fit"),
+        (altered(PLANE, "plane", "tubes"), 0, "is damaged"),
+        (altered(RESONANCE, "&lamp=", "&cause=both&lamp="), 0, "does not fit"),
         (altered(DISH, "noise=0.12", "noise=NaN"), 3, "is damaged"),
         (altered(DISH, "noise=0.12", "noise=9"), 3, "does not fit"),
         (altered(DISH, "demands=pairs", "demands=given"), 3, "does not fit"),

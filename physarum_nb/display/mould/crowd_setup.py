@@ -5,6 +5,8 @@ from typing import TypedDict
 import numpy as np
 
 from ..._checks import FloatArray
+from ..._subclass.copying import remake
+from ...integrator.run import simulate
 from ...model import Model
 from ...stability import basin_borders, fixed_points, wells
 from .model_setup import LIGHTS, ModelSetup
@@ -17,6 +19,8 @@ _PRESETS = {
     "Too loud": ("symmetric", 0.35),
     "Fast light’s trap": ("biased", 0.038),
 }
+#: How far to each side of a border its fates are tried, and for how long at most.
+_ASIDE, _LONGEST_TRIAL = 0.03, 2e4
 
 Point = list[float]  #: (D_1, D_2)
 
@@ -28,7 +32,15 @@ class Preset(TypedDict):
     start: Point
 
 
+class Shaking(TypedDict):
+    """The push s sin(2πt/P)."""
+
+    strength: float
+    period: float
+
+
 class TubesSetup(TypedDict):
+    shaking: Shaking | None
     presets: dict[str, Preset]
 
 
@@ -48,10 +60,11 @@ class PlaneSetup(TypedDict):
     wells: list[Well]
     saddles: list[Saddle]
     borders: list[list[Point]]
+    meanHolds: bool  # Whether these landmarks of the mean light hold under the light itself.
     presets: dict[str, Point]
 
 
-def tubes_setup(model: Model, described: ModelSetup) -> TubesSetup:
+def tubes_setup(model: Model, described: ModelSetup, shaking: Shaking | None) -> TubesSetup:
     periods = {name: light.period for name, light in LIGHTS.items()}
     if described["light"] == "symmetric" and 1e-3 <= model.light.omega <= 1e-2:
         periods["symmetric"] = model.light.period  # The presets make their points here too.
@@ -59,10 +72,11 @@ def tubes_setup(model: Model, described: ModelSetup) -> TubesSetup:
         title: Preset(light=light, alpha=alpha, period=periods[light], start=list(START))
         for title, (light, alpha) in _PRESETS.items()
     }
-    return TubesSetup(presets=presets if model.epsilon == 0.2 else {})
+    fitting = model.epsilon == 0.2 and shaking is None
+    return TubesSetup(shaking=shaking, presets=presets if fitting else {})
 
 
-def plane_setup(model: Model, start: FloatArray) -> PlaneSetup:
+def plane_setup(model: Model, start: FloatArray, dt: float) -> PlaneSetup:
     """The secular model's landmarks."""
     extent = max(1.2, 1.1 * start.max())
     stable, divides = wells(model)
@@ -71,6 +85,7 @@ def plane_setup(model: Model, start: FloatArray) -> PlaneSetup:
     presets = {"Original start": start.tolist()}
     if len(stable) == 3:
         presets["Middle state"] = stable[1].D.round(4).tolist()
+    borders = [_thinned(border) for border in basin_borders(model, extent)]
     return PlaneSetup(
         extent=extent,
         wells=[
@@ -82,9 +97,24 @@ def plane_setup(model: Model, start: FloatArray) -> PlaneSetup:
             for point in fixed_points(model)
             if point.c in divides
         ],
-        borders=[_thinned(border) for border in basin_borders(model, extent)],
+        borders=borders,
+        meanHolds=model.light.is_constant or _borders_hold(model, borders, divides, dt),
         presets=presets,
     )
+
+
+def _borders_hold(model: Model, borders: list[list[Point]], divides: FloatArray, dt: float) -> bool:
+    """Whether starts beside the borders meet the same fates under the light as under its mean."""
+    points = np.concatenate(borders)
+    starts = np.concatenate([np.add(points, (side, -side)) for side in (_ASIDE, -_ASIDE)])
+    starts = starts[starts.min(axis=1) > 0]
+    end = np.clip(2 * model.light.period, 200, _LONGEST_TRIAL)
+    quiet = remake(model, alpha=0)
+    true, mean = (
+        simulate(one, end, len(starts), dt=dt, start=starts, times=end, seed=0, progress=False)
+        for one in (quiet, quiet.secular())
+    )
+    return np.array_equal(divides.searchsorted(true.c), divides.searchsorted(mean.c))
 
 
 def _thinned(curve: FloatArray) -> list[Point]:

@@ -15,6 +15,8 @@ _MAX_TUBES, _MAX_FOODS = 5000, 100
 # The links that elimination leaves. A flat map within the limits above has fewer, but a tangle
 # could have so many that the page would freeze.
 _MAX_LINKS = 100_000
+# By so much a distance on the flat map may differ from that on the globe.
+_FLATTENING = 0.1
 _INSTEAD = "Use network.simulate and plots.network."
 
 
@@ -35,6 +37,7 @@ class DishSetup(TypedDict):
 
     points: list[list[float]]  # Each node's place in a unit square whose y points down.
     kilometres: float | None  # The side of that square, on a map of the globe.
+    unit: str | None  # That of the lengths.
     names: list[Name]
     ends: list[tuple[int, int]]
     length: list[float]
@@ -62,7 +65,7 @@ def check_network(net: Network) -> None:
 
 
 def dish_setup(
-    net: Network, names: Names | None, start: _checks.FloatArray, force: str
+    net: Network, names: Names | None, unit: str | None, start: _checks.FloatArray, force: str
 ) -> DishSetup:
     places = flat(net) or {}
     points = np.array([places[node] for node in net.nodes]) * (1, -1)
@@ -81,11 +84,16 @@ def dish_setup(
     else:
         asked = labels(net, names).items()
         written = [Name(node=number[n], text=text, onlyOnFood=False) for n, text in asked]
+    ends = [(number[u], number[v]) for u, v in net.edges]
+    if unit is None and is_geographic(net.crs):
+        spans = np.linalg.norm(np.diff(points[np.array(ends)], axis=1), axis=-1).ravel()
+        unit = "km" if np.allclose(net.length, spans, rtol=_FLATTENING) else None
     return DishSetup(
         points=(points / (side or 1)).round(4).tolist(),
         kilometres=side if is_geographic(net.crs) else None,
+        unit=unit,
         names=written,
-        ends=[(number[u], number[v]) for u, v in net.edges],
+        ends=ends,
         length=np.maximum(net.length, NO_LENGTH).tolist(),
         lamp=net.lamp.tolist(),
         start=start.ravel().tolist(),

@@ -41,7 +41,7 @@ def tubes(run: Ensemble) -> str:
 
 def plane(run: Ensemble, landmarks: PlaneSetup) -> str:
     """The crowd at the end of the run, with the start and the basins' borders."""
-    extent, borders = landmarks["extent"], landmarks["borders"]
+    extent, borders = landmarks["extent"], landmarks["borders"] if landmarks["meanHolds"] else []
 
     def place(D: ArrayLike) -> FloatArray:
         return np.asarray(D) / extent * (300, -300) + (40, 320)

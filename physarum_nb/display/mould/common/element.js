@@ -10,6 +10,7 @@
 //   ripe(), summary()          for print: whether there is something to see yet, and the setting
 
 import { Screen } from "../../screen.js";
+import { REDUCED_MOTION } from "./calm.js";
 import { PRINT } from "./canvas.js";
 import { pressed, readout, write } from "./controls.js";
 import { asFields } from "./link.js";
@@ -30,6 +31,8 @@ export class Mould extends HTMLElement {
   owed = 0;
   last = 0;
   request = 0;
+  // The link that it last followed, and those that were copied from it since.
+  links = new Set();
 
   connectedCallback() {
     const fresh = !this.view;
@@ -74,7 +77,7 @@ export class Mould extends HTMLElement {
     ui.word.onclick = () => this.say("");
     ui.notice.onclick = () => write(ui.notice, "");
     ui.share.onclick = () => copyLink(this);
-    this.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+    this.play(!REDUCED_MOTION.matches);
     // The style sheet makes a change of theme end in a transition.
     for (const type of ["input", "click", "transitionend"]) {
       root.addEventListener(type, () => this.wake());
@@ -97,7 +100,8 @@ export class Mould extends HTMLElement {
     resized.observe(this.ui.screen);
     signal.onabort = () => [inView, resized].forEach((observer) => observer.disconnect());
 
-    window.addEventListener("hashchange", () => followLink(this), { signal });
+    // Unlike "hashchange", this also tells when the present link is opened again.
+    window.addEventListener("popstate", (event) => followLink(this, event.state), { signal });
     window.addEventListener("keydown", (event) => this.screen.pressed(event), { signal });
     // Every browser tells of printing beforehand. Chromium tells again once the paper is laid out.
     window.addEventListener("beforeprint", () => this.print(true), { signal });

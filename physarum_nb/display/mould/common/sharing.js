@@ -14,6 +14,11 @@ function hasAddress() {
 const moulds = () => [...document.querySelectorAll(".live-mould")];
 const ofView = (view) => moulds().filter((mould) => mould.dataset.view === view);
 
+// Back and Forward return to an entry of the history with this mark. A link opens one without it.
+function markVisited(address) {
+  window.history.replaceState({ ...window.history.state, mouldVisited: true }, "", address);
+}
+
 export async function copyLink(mould) {
   if (!hasAddress()) {
     mould.say(
@@ -30,7 +35,8 @@ export async function copyLink(mould) {
   }
   const address = Object.assign(new URL(location.href), { search: "", hash: fragment }).href;
   // A reload then keeps the setting too.
-  window.history.replaceState(window.history.state, "", address);
+  markVisited(address);
+  mould.links.add(fragment);
   write(mould.ui.notice, "");
   try {
     await navigator.clipboard.writeText(address);
@@ -43,9 +49,12 @@ export async function copyLink(mould) {
 }
 
 // Every mould of a page reads the address, and the one that it names takes the setting.
-// If it is too damaged to name any, the first says so.
-export function followLink(mould) {
+// If it is too damaged to name any, the first says so. `entry` is the state of the history's entry,
+// if the reader came to it from within the page.
+export function followLink(mould, entry) {
   if (!isLink(location.hash) || !hasAddress()) return;
+  // The reader has come back to the link that they began from, and keeps what they made of it.
+  if (entry?.mouldVisited && mould.links.has(location.hash)) return;
   let named = moulds()[0];
   let notice = "";
   try {
@@ -62,7 +71,10 @@ export function followLink(mould) {
     }
   }
   write(mould.ui.notice, notice);
-  if (named === mould) reveal(mould);
+  if (named !== mould) return;
+  mould.links = new Set([location.hash]);
+  markVisited(location.href);
+  reveal(mould);
 }
 
 // On a phone a mould is taller than the screen, so its top is what must show.

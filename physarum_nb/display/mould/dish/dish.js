@@ -1,8 +1,10 @@
-// What is in a dish, and its steps, which are those of `Network.simulate` with the mirror.
-// tests/browser/test_dish.py holds the two together.
+// What is in a dish, and its steps, which are those of `Network.simulate` with the mirror. Under
+// a push the mirror would leave every closed tube ajar, so a shaken dish has the clamp.
+// tests/browser/test_dish_steps.py holds the two together.
 
 import { Clock, sigmoid } from "../common/model.js";
 import { abs, max, range, sqrt } from "../common/numbers.js";
+import { Shaker } from "../common/shaking.js";
 import { Flow, FLOOR } from "./flow.js";
 import { gap, middle, mix } from "./geometry.js";
 import { Layout } from "./layout.js";
@@ -33,6 +35,7 @@ export class Dish {
     this.alpha = scene.alpha;
     this.linear = scene.linear;
     this.amount = 1;
+    this.shake(null);
     this.sow();
   }
 
@@ -45,14 +48,24 @@ export class Dish {
     this.rearranged();
   }
 
+  // Begin to push all tubes in step, with a { strength, period }, or else stop.
+  shake(shaking) {
+    this.shaking = shaking;
+    this.shaker = new Shaker();
+  }
+
+  get agitated() {
+    return Boolean(this.alpha || this.shaking);
+  }
+
   rearranged() {
     const { scene, layout, foods, lamp } = this;
     const cut = new Set(this.walls.flatMap((wall) => wall.cuts));
     for (const tube of cut) this.D[tube] = FLOOR;
     this.open = this.tubes.filter((tube) => !cut.has(tube));
     this.flow = new Flow(scene, this.open, foods, this.demands);
-    this.routes = new Routes(scene, this.open, foods, this.flow.demands);
     this.lit = layout.lines.map((line) => lamp !== null && gap(middle(line), lamp) < layout.beam);
+    this.routes = new Routes(scene, this.open, foods, this.flow.demands, this.lit);
     this.stirred();
   }
 
@@ -85,18 +98,19 @@ export class Dish {
   }
 
   step() {
-    const { scene, phi, lit } = this;
+    const { scene, phi, lit, shaking } = this;
     const { first, second } = this.clock.tick(scene.light, scene.period, scene.dt);
     const ofLamp = [0, first, second];
     for (const tube of this.open) phi[tube] = max(ofLamp[scene.lamp[tube]], lit[tube] ? LAMP : 0);
     this.scores.beforeStep();
     this.random.fill(this.z);
-    this.adapt(this.D, phi, this.alpha);
+    const push = shaking ? shaking.strength * this.shaker.tick(shaking.period, scene.dt) : 0;
+    this.adapt(this.D, phi, this.alpha, push);
     this.scores.afterStep();
   }
 
   // One Euler-Maruyama step of the conductivities D under the light phi. Returns the largest drift.
-  adapt(D, phi, alpha) {
+  adapt(D, phi, alpha = 0, push = 0) {
     const { epsilon, dt } = this.scene;
     const { amount, linear, z } = this;
     const loads = this.flow.loads(D);
@@ -105,7 +119,8 @@ export class Dish {
     for (const tube of this.open) {
       const load = amount * loads[tube];
       const drift = (linear ? load : sigmoid(load, epsilon)) - (1 + phi[tube]) * D[tube];
-      D[tube] = max(abs(D[tube] + drift * dt + kick * z[tube]), FLOOR);
+      const next = D[tube] + (drift + push) * dt + kick * z[tube];
+      D[tube] = max(push ? next : abs(next), FLOOR);
       fastest = max(fastest, abs(drift));
     }
     return fastest;

@@ -41,6 +41,8 @@ export class Layout {
     // The radii of a finger and of the lamp's beam.
     this.reach = max(0.5, across / 28);
     this.beam = max(1.9, across / 7);
+    // A point that is further than this from every node lies off the network.
+    this.verge = max(this.reach, min(0.75 * this.spacing, 1.5));
   }
 
   // The size of the marks, a food or a vein's girth, among so many foods.

@@ -36,7 +36,8 @@ export function placeNames(pen, { scene, layout, foods }, pixel, foodRadius) {
   const labels = [];
   pen.font = font;
   for (const { node, text, onlyOnFood } of scene.names) {
-    if (onlyOnFood && !foods.includes(node)) continue;
+    // The name of a food goes when the food does.
+    if ((onlyOnFood || scene.foods.includes(node)) && !foods.includes(node)) continue;
     const home = boxOf(node);
     const box = { width: pen.measureText(text).width + 2 * MARGIN, height: size + MARGIN };
     const beside = (centre, side, own, end) =>

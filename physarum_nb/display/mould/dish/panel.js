@@ -1,39 +1,18 @@
-// The words and numbers beside the dish.
+// The numbers beside the dish.
 
 import { CLEAR, curve, disc, line, sheet } from "../common/canvas.js";
 import { write } from "../common/controls.js";
 import { max, min } from "../common/numbers.js";
 import { HISTORY } from "./scores.js";
+import { rivalOf } from "./words.js";
 
-const saying = (headline, detail) => ({ headline, detail });
-
-// `act` is the present act of a preset, if one is playing.
-export function verdict(dish, act) {
-  const count = dish.foods.length;
-  if (count < 2) {
-    const detail = "Nothing flows, so the mould withers. It needs two.";
-    return saying(count ? "One food." : "No food.", detail);
-  }
-  if (dish.flow.parted) {
-    return saying("Food is cut off.", "No route joins it to the rest. Erase a wall, or move it.");
-  }
-  if (act) return act;
-  if (dish.scores.now?.trip === Infinity) {
-    return saying("No way through.", "Some food has only tubes too thin to count.");
-  }
-  if (count >= dish.scene.mostFoods) return saying("The dish is full.", `It holds ${count} foods.`);
-  if (dish.alpha) {
-    return saying("Noise on.", "Idle tubes stay ajar, so the mould can try other routes.");
-  }
-  return saying("No noise.", "Busy tubes swell and idle ones wither. What will noise change?");
-}
-
-function threeDigits(value) {
+function threeDigits(value, unit) {
   if (value === Infinity) return "∞";
-  return value ? `${+value.toPrecision(3)}` : "–";
+  if (!value) return "–";
+  return unit ? `${+value.toPrecision(3)} ${unit}` : `${+value.toPrecision(3)}`;
 }
 
-// A score against time, over a band that shows the noise, with the rival's score as a dashed line.
+// A score against time, over a band for the agitation, with the rival's score as a dashed line.
 function plot(canvas, entries, rival, { ink, colours }) {
   const { pen, width, height } = sheet(canvas);
   const values = [rival, ...entries.map(({ value }) => value)].filter(Number.isFinite);
@@ -54,17 +33,20 @@ function plot(canvas, entries, rival, { ink, colours }) {
 
 export function showScores(ui, dish, style) {
   const { now, before, history } = dish.scores;
+  const { unit } = dish.scene;
+  ui.scores.classList.toggle("units", Boolean(unit));
   const tree = dish.routes.treeScore;
   for (const name of ["length", "trip"]) {
-    write(ui[name], now ? threeDigits(now[name]) : "…");
+    write(ui[name], now ? threeDigits(now[name], unit) : "…");
     write(ui[`${name}Was`], before ? `was ${threeDigits(before[name])}` : "");
-    write(ui[`${name}Tree`], threeDigits(tree[name]));
-    write(ui[`${name}Rival`], dish.foods.length > 2 ? "spanning tree" : "shortest way");
+    write(ui[`${name}Tree`], threeDigits(tree[name], unit));
+    write(ui[`${name}Rival`], rivalOf(dish));
     const entries = history.map((entry) => ({
       value: entry[name],
-      loudness: entry.alpha / ui.noise.max,
+      loudness: entry.agitation / ui.noise.max,
     }));
     plot(ui[`${name}Plot`], entries, tree[name], style);
   }
-  write(ui.note, dish.alpha ? "if the noise stopped now" : `at t = ${dish.clock.t.toFixed()}`);
+  const stopped = dish.shaking ? "if the shaking stopped after a beat" : "if the noise stopped now";
+  write(ui.note, dish.agitated ? stopped : `at t = ${dish.clock.t.toFixed()}`);
 }

@@ -3,7 +3,7 @@
 import { disc, placed, ring, sheet } from "../common/canvas.js";
 import { make } from "../common/controls.js";
 import { drawFood, drawVeins, YELLOW } from "../common/look.js";
-import { min, sin, sqrt } from "../common/numbers.js";
+import { easing, min, sin, sqrt } from "../common/numbers.js";
 import { drawGlow, drawGround } from "./ground.js";
 import { drawNames, placeNames } from "./names.js";
 import { Veins } from "./veins.js";
@@ -39,8 +39,9 @@ export class Picture {
     return { pen, pixel };
   }
 
-  // `glow` is the model's light, and `cursor` a point to ring, if any.
-  draw(seconds, glow, cursor) {
+  // `glow` is the model's light, and `cursor` a point to ring, if any. If the tubes are to be
+  // `blurred`, they show their mean over the last seconds.
+  draw(seconds, { glow, cursor, blurred }) {
     const { ui, dish } = this;
     const mark = dish.layout.markAmong(dish.foods.length);
     const { pen, pixel } = this.begin(ui.picture);
@@ -57,7 +58,7 @@ export class Picture {
       const radius = 60 + 2 * sin(this.beat + food);
       if (dish.flow.fed[food]) pen.drawImage(FAN, -radius, -radius, 2 * radius, 2 * radius);
     });
-    this.veins.follow(dish.D, seconds);
+    this.veins.follow(dish.D, easing(seconds, blurred ? 2 : 0.16));
     this.veins.draw(pen, dish, { mark, pixel, beat: this.beat });
     if (dish.lamp) this.drawLamp(pen);
     atEachFood((food) => drawFood(pen, 0, 0, dish.flow.fed[food] ? YELLOW : this.colours.second));

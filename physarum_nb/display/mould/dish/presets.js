@@ -1,10 +1,11 @@
-// The presets of the dish. Some treat the reader's own network, and the others bring their own.
-// Links name them by their keys, so a key keeps its network for ever. story.js describes the acts,
-// and tests/browser/test_dish_presets.py holds each text against several runs.
+// The dishes that a reader can ask for by name. Each has a `scene`, made from the page's own, and
+// may open with a `treatment`, or with `acts` that suit that dish alone. Links name a dish by its
+// key, so a key keeps its meaning for ever. tests/browser/test_dish_presets.py holds what is called
+// typical against several runs.
 
-import { least, max } from "../common/numbers.js";
-import { gap, middle } from "./geometry.js";
 import { maze, MODEL, triangles } from "./lattices.js";
+import { lighting } from "./treatments.js";
+import { outcome, saying } from "./words.js";
 
 const MAZE = `
   +---+---+---+---+---+---+---+---+---+
@@ -41,100 +42,21 @@ const FOUR_FOODS = [
 ];
 const doubled = (foods) => foods.map(([column, row]) => [2 * column, 2 * row]);
 
-const STUCK = {
-  from: 0,
-  alpha: 0,
-  headline: "No noise.",
-  detail: "The mould keeps the first network that it finds, loops and all.",
-};
+const onShortestWay = ({ scores, routes }) => scores.now?.length === routes.treeScore.length;
 
-const ANNEALING = { from: 80, alpha: 0.3, fadesTo: 0.03, headline: "Annealing." };
-const COOLED = { from: 680, alpha: 0, headline: "Cooled." };
+const inMaze = (dish) =>
+  onShortestWay(dish)
+    ? saying("Solved.", "Dead ends and detours have withered. The shortest route is left.")
+    : saying("A maze.", "Tubes that carry little flow wither.");
 
-// The middle of the thick tube that is nearest to the centre of a dish.
-function busySpot({ layout, open, D }) {
-  const thickest = max(...D);
-  const spots = open.filter((tube) => D[tube] > thickest / 2).map((t) => middle(layout.lines[t]));
-  return least(spots, (spot) => gap(spot, [layout.width / 2, layout.height / 2]));
-}
+const afterDoor = (otherwise) => (dish) =>
+  onShortestWay(dish) ? saying("A short cut, found.", outcome(dish)) : otherwise;
 
-const lit = (lamp) => [
-  {
-    from: 0,
-    alpha: 0.1,
-    headline: "In the dark.",
-    detail: "The mould joins its foods. Then we bring a lamp.",
-  },
-  {
-    from: 80,
-    alpha: 0.1,
-    lamp,
-    headline: "It shuns the light.",
-    detail: "Lit tubes thin, and a dark way round may take over. Move the lamp.",
-  },
-];
+export const OWN = "own";
 
-const ownNetwork = (own) => ({ ...own, ...MODEL });
-
-// These run on any network, so their texts promise no figures.
-export const TREATMENTS = {
-  "own-less-flow": {
-    title: "Less flow",
-    scene: ownNetwork,
-    acts: [
-      STUCK,
-      {
-        from: 100,
-        alpha: 0,
-        amount: 0.5,
-        headline: "Half the amount.",
-        detail: "A loop lasts only while both of its sides are busy, so less flow feeds fewer.",
-      },
-    ],
-  },
-  "own-too-loud": {
-    title: "Too loud",
-    scene: ownNetwork,
-    acts: [
-      {
-        from: 0,
-        alpha: 0.1,
-        headline: "Some noise.",
-        detail: "It lets the mould try other routes. Then we turn it up.",
-      },
-      {
-        from: 200,
-        alpha: 0.35,
-        headline: "Too loud.",
-        detail: "Noise now opens tubes as fast as they wither, needed or not.",
-      },
-    ],
-  },
-  "own-anneal": {
-    title: "Anneal",
-    scene: ownNetwork,
-    acts: [
-      STUCK,
-      { ...ANNEALING, detail: "The noise starts loud and fades, so there is no level to tune." },
-      { ...COOLED, detail: "Compare the length and the trip with what they were." },
-    ],
-  },
-  "own-light": { title: "Light", scene: ownNetwork, acts: lit(busySpot) },
-};
-
-export const OTHER_DISHES = {
-  maze: {
-    title: "Maze",
-    scene: () => maze(MAZE),
-    acts: [
-      {
-        from: 0,
-        alpha: 0,
-        headline: "A maze.",
-        detail: "Dead ends and detours wither. The shortest route is left.",
-      },
-    ],
-  },
+export const DISHES = {
+  [OWN]: { title: "Original", scene: (own) => ({ ...own, light: own.lights[own.light] }) },
+  maze: { title: "Maze", scene: () => maze(MAZE), acts: [{ from: 0, alpha: 0, words: inMaze }] },
   "short-cut": {
     title: "Short cut",
     scene: () => maze(MAZE),
@@ -142,21 +64,20 @@ export const OTHER_DISHES = {
       {
         from: 0,
         alpha: 0,
-        headline: "A maze.",
-        detail: "The mould finds its route. Then we open a short cut.",
+        words: () => saying("A maze.", "The mould looks for its route. Then we open a short cut."),
       },
       {
         from: 60,
         alpha: 0,
         door: [2, 4.5],
-        headline: "A short cut, missed.",
-        detail: "The wall in the ring is gone, but so thin a tube cannot grow.",
+        words: afterDoor(
+          saying("A short cut, missed.", "The wall in the ring is gone, but no tube grows there."),
+        ),
       },
       {
         from: 190,
         alpha: 0.1,
-        headline: "Noise on.",
-        detail: "It holds idle tubes ajar, until the short cut takes over.",
+        words: afterDoor(saying("Noise on.", "It holds idle tubes ajar, in the short cut too.")),
       },
     ],
   },
@@ -164,40 +85,32 @@ export const OTHER_DISHES = {
     title: "Five foods",
     scene: () => triangles(9, FIVE_FOODS),
     acts: [
-      STUCK,
-      {
-        from: 100,
-        alpha: 0.1,
-        headline: "Shaken.",
-        detail: "Noise prunes loops, and typically about a fifth of the length.",
-      },
+      { from: 0, alpha: 0 },
+      { from: 100, alpha: 0.1 },
       {
         from: 500,
         alpha: 0,
-        headline: "Noise off.",
-        detail: "Trips typically gain nothing, and the plain spanning tree is shorter still.",
+        words: (dish) => saying("Noise off.", `${outcome(dish)} Typically a fifth is pruned.`),
       },
     ],
   },
   anneal: {
     title: "Fine mesh",
     scene: () => triangles(17, doubled(FIVE_FOODS)),
-    acts: [
-      { ...STUCK, headline: "A finer mesh." },
-      {
-        ...ANNEALING,
-        detail: "A finer mesh needs less noise. Start loud and fade, and you pass the right level.",
-      },
-      { ...COOLED, detail: "It is typically near the spanning tree, with no noise level to tune." },
-    ],
+    treatment: "anneal",
   },
 };
 
-// Only links lead to these, which are treatments of a lattice.
+// Only links lead to these treatments: of the page's own network in the dark, and of lattices.
+const inTheDark = (own) => ({ ...own, ...MODEL });
 const LINKED = {
-  "less-flow": { ...TREATMENTS["own-less-flow"], scene: () => triangles(9, FIVE_FOODS) },
-  "too-loud": { ...TREATMENTS["own-too-loud"], scene: () => triangles(9, FIVE_FOODS) },
-  light: { title: "Light", scene: () => triangles(9, FOUR_FOODS), acts: lit(() => [4, 3.46]) },
+  "own-less-flow": { scene: inTheDark, treatment: "less-flow" },
+  "own-too-loud": { scene: inTheDark, treatment: "too-loud" },
+  "own-anneal": { scene: inTheDark, treatment: "anneal" },
+  "own-light": { scene: inTheDark, treatment: "light" },
+  "less-flow": { scene: () => triangles(9, FIVE_FOODS), treatment: "less-flow" },
+  "too-loud": { scene: () => triangles(9, FIVE_FOODS), treatment: "too-loud" },
+  light: { scene: () => triangles(9, FOUR_FOODS), acts: lighting(() => [4, 3.46]) },
 };
 
-export const PRESETS = { ...TREATMENTS, ...OTHER_DISHES, ...LINKED };
+export const PRESETS = { ...DISHES, ...LINKED };

@@ -41,8 +41,9 @@ class Queue {
 
 export class Routes {
   // The arguments are as for `Flow`, and the demands are those that it can meet.
-  constructor({ points, ends, length }, open, foods, demands) {
-    Object.assign(this, { size: points.length, ends, length, open, foods, demands });
+  // `lit` tells of each tube whether it lies under the reader's lamp.
+  constructor({ points, ends, length }, open, foods, demands, lit) {
+    Object.assign(this, { size: points.length, ends, length, open, foods, demands, lit });
   }
 
   // For each food, by Dijkstra's method: the distance to each node through these tubes, and the
@@ -78,6 +79,7 @@ export class Routes {
 
   // The length of these tubes, and the mean of the shortest ways through them, with each demand
   // weighted by its amount. The trip is 0 with no demand, and infinite if one has no way.
+  // `lit` counts those under the lamp.
   score(tubes) {
     const { foods, demands } = this;
     const ways = this.waysThrough(tubes);
@@ -85,6 +87,7 @@ export class Routes {
     return {
       length: sum(tubes, (tube) => (this.length[tube] < NO_LENGTH ? 0 : this.length[tube])),
       trip: demands.length && sum(demands, travel) / sum(demands, ({ amount }) => amount),
+      lit: sum(tubes, (tube) => this.lit[tube]),
     };
   }
 
@@ -120,6 +123,12 @@ export class Routes {
       }
     }
     return [...tubes];
+  }
+
+  // Whether every demand could be met without a lit tube.
+  get hasDarkWay() {
+    this.darkScore ??= this.score(this.open.filter((tube) => !this.lit[tube]));
+    return this.darkScore.trip < Infinity;
   }
 
   get treeScore() {

@@ -1,11 +1,13 @@
 // The reader's hand in the dish: four tools, worked by mouse, finger or keyboard.
 
 import { chosen, pointed, report } from "../common/controls.js";
-import { clamp } from "../common/numbers.js";
+import { abs, clamp } from "../common/numbers.js";
 import { gap } from "./geometry.js";
 
 // A wall that is being drawn grows in pieces of at least this length, which keeps links short.
 const SHORTEST_PIECE = 0.3;
+// A finger that rests on a food for so many milliseconds has taken hold of it.
+const HOLD = 350;
 const KEY_STEP = 0.5;
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 
@@ -18,17 +20,20 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 export const TOOLS = {
   food: {
     hint: "tap to add or remove food, or drag it",
+    fingerHint: "tap to add or remove food, or hold it and drag",
     use(dish, { to, tap, food }) {
-      const { foods } = dish;
-      const node = dish.layout.nearest(to);
+      const { foods, layout } = dish;
+      const node = layout.nearest(to);
       if (!tap) {
         if (food < 0 || foods.includes(node)) return false;
         foods[food] = node;
         return true;
       }
-      const tapped = food < 0 ? foods.indexOf(node) : food;
+      const away = gap(layout.points[node], to);
+      const tapped = food < 0 && away < layout.reach ? foods.indexOf(node) : food;
+      const free = away < layout.verge && !foods.includes(node);
       if (tapped >= 0) foods.splice(tapped, 1);
-      else if (foods.length < dish.scene.mostFoods) foods.push(node);
+      else if (free && foods.length < dish.scene.mostFoods) foods.push(node);
       else return false;
       dish.demands = null;
       return true;
@@ -61,8 +66,10 @@ export const TOOLS = {
 };
 
 export class Hand {
-  // What it has hold of: { from, food, dragged }.
+  // What it has hold of: { from, food, dragged }. A finger among the food is `unsure` until it has
+  // `held` a food or moved sideways, since it may only be scrolling the page.
   grip = null;
+  finger = matchMedia("(pointer: coarse)").matches;
   // Whether the keyboard's ring shows, and whether its last key came with Shift.
   ringShows = false;
   shifted = false;
@@ -74,14 +81,18 @@ export class Hand {
     const canvas = ui.picture;
     canvas.onpointerdown = (event) => this.pointerDown(event);
     canvas.onpointermove = canvas.onpointerup = (event) => this.pointerMoves(event);
+    canvas.onpointercancel = () => (this.grip = null);
     canvas.onkeydown = (event) => this.keyDown(event);
     // The ring shows from the release of the Tab key that led here.
     canvas.onkeyup = () => this.showRing(true);
     canvas.onblur = () => this.showRing(false);
-    // A finger that has nothing to drag scrolls the page.
-    canvas.addEventListener("touchstart", (event) => {
-      if (chosen(ui.tool) !== "food" || this.grip?.food >= 0) event.preventDefault();
-    });
+    const keepStill = (event) => {
+      const dragging = this.grip?.food >= 0 && !this.grip.unsure;
+      if (event.cancelable && (chosen(ui.tool) !== "food" || dragging)) event.preventDefault();
+    };
+    for (const type of ["touchstart", "touchmove", "contextmenu"]) {
+      canvas.addEventListener(type, (event) => this.finger && keepStill(event));
+    }
   }
 
   reachInto(dish) {
@@ -92,9 +103,16 @@ export class Hand {
   }
 
   get hint() {
-    return this.ringShows
-      ? "arrows move, Enter taps, Shift drags"
-      : TOOLS[chosen(this.ui.tool)].hint;
+    if (this.ringShows) return "arrows move, Enter taps, Shift drags";
+    const { hint, fingerHint = hint } = TOOLS[chosen(this.ui.tool)];
+    return this.finger ? fingerHint : hint;
+  }
+
+  // The point to ring, if any: the keyboard's, or the food that a finger holds.
+  get ring() {
+    const { grip, dish } = this;
+    if (grip?.held) return dish.layout.points[dish.foods[grip.food]];
+    return this.ringShows ? this.spot : null;
   }
 
   // A finger takes hold of a food from further off than a pointer does.
@@ -121,7 +139,17 @@ export class Hand {
     if (event.button || !event.isPrimary) return;
     this.ui.picture.setPointerCapture(event.pointerId);
     this.ringShows = false;
-    this.putDown(this.pointOf(event), event.pointerType === "touch");
+    this.finger = event.pointerType === "touch";
+    this.putDown(this.pointOf(event), this.finger);
+    const { grip } = this;
+    grip.unsure = this.finger && chosen(this.ui.tool) === "food";
+    if (grip.unsure && grip.food >= 0) setTimeout(() => this.takeHold(grip), HOLD);
+  }
+
+  takeHold(grip) {
+    if (grip !== this.grip || grip.dragged) return;
+    Object.assign(grip, { held: true, unsure: false });
+    report(this.ui.picture);
   }
 
   pointerMoves(event) {
@@ -129,8 +157,16 @@ export class Hand {
     if (!grip || !this.ui.picture.hasPointerCapture(event.pointerId)) return;
     const to = this.pointOf(event);
     const last = event.type === "pointerup";
-    grip.dragged ||= gap(to, grip.from) > this.dish.layout.reach / 2;
-    if (grip.dragged || last) this.use({ to, tap: !grip.dragged, last });
+    if (!grip.dragged && gap(to, grip.from) > this.dish.layout.reach / 2) {
+      grip.dragged = true;
+      grip.unsure &&= abs(to[0] - grip.from[0]) < 2 * abs(to[1] - grip.from[1]);
+    }
+    const tap = last && !grip.dragged && !grip.held;
+    if (tap || (grip.dragged && !grip.unsure)) this.use({ to, tap, last });
+    if (last) {
+      this.grip = null;
+      report(this.ui.picture);
+    }
   }
 
   keyDown(event) {

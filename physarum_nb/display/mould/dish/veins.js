@@ -2,7 +2,7 @@
 // curves on into its likeliest sequel, so that veins run smooth and fork. A thin one wanders alone.
 
 import { outline, TURN } from "../common/canvas.js";
-import { clamp, easing, least, max, min, range, scatter, sin } from "../common/numbers.js";
+import { clamp, least, max, min, range, scatter, sin } from "../common/numbers.js";
 import { gap, mix } from "./geometry.js";
 
 // A tube with less D than the first is not drawn, and one with more than the second shines.
@@ -54,9 +54,9 @@ export class Veins {
     });
   }
 
-  follow(D, seconds) {
+  // Move what is shown towards the truth, by the part `ease` of the way.
+  follow(D, ease) {
     const { shown } = this;
-    const ease = easing(seconds, 0.16);
     for (let tube = 0; tube < D.length; tube++)
       shown[tube] += ease * (min(D[tube], 2) - shown[tube]);
   }

@@ -13,7 +13,7 @@ const EDGE = 0.03;
 const GATHERED = 100;
 
 export function makeView(ui, setup, random) {
-  const { colours, extent, wells, saddles, borders, presets, dt } = setup;
+  const { colours, extent, wells, saddles, borders, meanHolds, presets, dt } = setup;
   const light = setup.lights[setup.light];
   const start = () => [+ui.first.value, +ui.second.value];
   const well = (c) => saddles.filter((saddle) => c > saddle.c).length;
@@ -40,12 +40,16 @@ export function makeView(ui, setup, random) {
     }
   }
 
+  function drawLandmarks(pen, place, size) {
+    for (const border of borders) curve(pen, border.map(place), colours.single, 1.3, [5, 5]);
+    for (const { D, colour } of wells) disc(pen, ...place(D), 0.03 * size, `${colours[colour]}44`);
+  }
+
   function draw(_, ink) {
     const { pen, width: size } = sheet(ui.plane);
     const place = ([first, second]) => [size * partOf(first), size * (1 - partOf(second))];
     drawGrid(pen, place);
-    for (const border of borders) curve(pen, border.map(place), colours.single, 1.3, [5, 5]);
-    for (const { D, colour } of wells) disc(pen, ...place(D), 0.03 * size, `${colours[colour]}44`);
+    if (meanHolds) drawLandmarks(pen, place, size);
 
     const counts = wells.map(() => 0);
     for (let i = 0; i < crowd.size; i++) {
@@ -54,7 +58,7 @@ export function makeView(ui, setup, random) {
       counts[k]++;
       disc(pen, ...place(crowd.D.subarray(2 * i)), 1.2 + size / 300, colour);
     }
-    for (const { D } of saddles) ring(pen, ...place(D), 4, ink, 1);
+    if (meanHolds) for (const { D } of saddles) ring(pen, ...place(D), 4, ink, 1);
     ring(pen, ...place(start()), 11, ink, 2.5);
     ui.handle.style.left = `${100 * partOf(ui.first.value)}%`;
     ui.handle.style.top = `${100 * (1 - partOf(ui.second.value))}%`;
@@ -102,6 +106,8 @@ export function makeView(ui, setup, random) {
   ui.first.max = ui.second.max = extent;
   ui.noise.max = max(0.12, setup.alpha);
   ui.noise.value = alpha = setup.alpha;
+  ui.key.hidden = !meanHolds;
+  ui.noKey.hidden = meanHolds;
   ui.size.textContent = setup.size;
   moveStart(setup.start);
 

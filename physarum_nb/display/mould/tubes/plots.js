@@ -39,13 +39,13 @@ export function drawHistory(canvas, history, now, { ink, colours }) {
 // A dot for each mould. It glides to its c four times a second: a running mean would hide the spread.
 export class CrowdPlot {
   constructor(crowd) {
-    this.crowd = crowd;
     const dot = (_, i) => ({ c: crowd.c(i), aim: crowd.c(i), age: scatter(i) });
     this.dots = Array.from({ length: crowd.size }, dot);
   }
 
-  draw(canvas, glow, { seconds, colours }) {
-    const { crowd, dots } = this;
+  // `crowd` gives each mould's c.
+  draw(canvas, crowd, glow, { seconds, colours }) {
+    const { dots } = this;
     const { pen, width, height } = sheet(canvas);
     const ease = easing(seconds, 0.07);
     wash(pen, 0, width, height, glow, colours);
@@ -56,7 +56,7 @@ export class CrowdPlot {
         dot.age %= 1;
       }
       dot.c += ease * (dot.aim - dot.c);
-      const x = 5 + ((width - 10) * (i + 0.5)) / crowd.size;
+      const x = 5 + ((width - 10) * (i + 0.5)) / dots.length;
       const y = height / 2 - dot.c * (height / 2 - 11) + 12 * (scatter(i + 0.5) - 0.5);
       const colour = dot.c > 0.4 ? colours.first : dot.c < -0.4 ? colours.second : colours.middle;
       disc(pen, x, y, width > 200 ? 2.2 : 1.6, colour);
@@ -64,29 +64,29 @@ export class CrowdPlot {
   }
 }
 
-// The hill of g(0) against the noise, from 0 to `loudest`, and on it the crowd's own `g` at `alpha`.
+// The hill, and on it the crowd's own `score` at this `part` of the axis.
 export class HillPlot {
   shown = [];
 
-  draw(canvas, { hill, measured, loudest, alpha, g }, { seconds, ink, colours }) {
+  draw(canvas, { heights, rounds }, { part, score }, { seconds, ink, colours }) {
     const { pen, width, height } = sheet(canvas);
     const ease = easing(seconds, 0.4);
-    const x = (part) => HILL_MARGIN + (width - 2 * HILL_MARGIN) * part;
+    const x = (along) => HILL_MARGIN + (width - 2 * HILL_MARGIN) * along;
     const y = (overlap) => height - 6 - (height - 12) * max(overlap, 0);
-    this.shown = hill.map((top, k) => ease * top + (1 - ease) * (this.shown[k] ?? 0));
+    this.shown = heights.map((top, k) => ease * top + (1 - ease) * (this.shown[k] ?? 0));
     line(pen, [x(0), y(1)], [x(1), y(1)], `${colours.single}88`, 1, [2, 4]);
 
-    const points = this.shown.map((top, k) => [x(k / (hill.length - 1)), y(top)]);
-    pen.globalAlpha = measured ? 1 : clamp(5 * max(...this.shown), 0, 1);
+    const points = this.shown.map((top, k) => [x(k / (heights.length - 1)), y(top)]);
+    pen.globalAlpha = rounds ? 1 : clamp(5 * max(...this.shown), 0, 1);
     curve(pen, points, colours.other, 2);
     pen.lineTo(x(1), y(0));
     pen.lineTo(x(0), y(0));
     pen.fillStyle = `${colours.other}33`;
     pen.fill();
     pen.globalAlpha = 1;
-    if (isNaN(g)) return;
-    const at = x(alpha / loudest);
-    line(pen, [at, height], [at, y(g)], ink, 1.5);
-    disc(pen, at, y(g), 5, ink);
+    if (isNaN(score)) return;
+    const at = x(part);
+    line(pen, [at, height], [at, y(score)], ink, 1.5);
+    disc(pen, at, y(score), 5, ink);
   }
 }

@@ -1,218 +1,201 @@
-// The view "tubes": one mould, its history, its crowd, and the hill of g(0) against the noise.
-// common/element.js says what a view must have.
+// The view "tubes": one mould, its history, its crowd, and the hill of their score against the
+// noise or the shaking. common/element.js says what a view must have.
 
-import { choose, chosen, drag, make, radios, readout, write } from "../common/controls.js";
+import { lampsFlash, MOST_BEATS, noteOnMeans, shakingFlashes } from "../common/calm.js";
+import { choose, chosen, drag, make, write } from "../common/controls.js";
 import { Crowd } from "../common/crowd.js";
-import { Clock, meanLight, seenLight } from "../common/model.js";
-import { clamp, max, min, range, sqrt } from "../common/numbers.js";
+import { Clock, seenLight } from "../common/model.js";
+import { clamp, max, min, sqrt } from "../common/numbers.js";
+import { Shaker } from "../common/shaking.js";
+import { Hill } from "./hill.js";
+import { BY_HAND, Knobs } from "./knobs.js";
 import { TubesPicture } from "./picture.js";
 import { CrowdPlot, drawHistory, HILL_MARGIN, HillPlot, HISTORY } from "./plots.js";
+import { BeatMeans, Habits } from "./watch.js";
+import { FAST, verdict } from "./words.js";
 
-// The hill is measured by small crowds of scouts, each at its own noise.
-const LEVELS = 21;
-const SCOUTS = 20;
-// A light with a shorter period than this is a blur to the mould.
-const LONGEST_BLUR = 25;
-const BY_HAND = "by hand";
+// Time slows to show a shaking, but a period of the light takes at most so many seconds for that.
+const PATIENCE = 16;
+// With fewer samples than this to a beat, the history would show a shaking as a solid band.
+const FEWEST_SAMPLES = 8;
 
-const saying = (headline, detail) => ({ headline, detail });
+// Units of time in a second: a period takes four seconds, within reason.
+function briskPace({ light, period }) {
+  if (light.phi.length === 1) return 160;
+  return period < FAST ? 60 : clamp(period / 4, min(period, 60), 700);
+}
 
-export function makeView(ui, setup, random) {
-  const { lights, presets, colours, dt } = setup;
-  const lightNames = [...Object.keys(lights), BY_HAND];
-  const picture = new TubesPicture();
-  const hillPlot = new HillPlot();
-  const hand = { x: 200, y: -1 };
-  const loudest = max(0.4, setup.alpha);
-  const level = (k) => (k * loudest) / (LEVELS - 1);
-  const hill = Array(LEVELS).fill(0);
-  // What the controls say.
-  let name, light, period, alpha;
-  // The run: the crowd, its first mould's samples, and the crowd's score at recent times.
-  let clock, crowd, crowdPlot, history, marks;
-  // The scouts, how often they have measured the hill, and when they last began.
-  let scouts, rounds, roundStart;
+// All that the hill depends on: the conditions, but for the one along its axis.
+function groundOf({ light, period, strength, beat, against, axis }) {
+  const shaking = axis.name === "shaking" ? [beat, against] : strength && [strength, beat, against];
+  return JSON.stringify([light, period, axis.name, shaking]);
+}
 
-  const steady = () => light.phi.length === 1;
-  // Units of time in a second: a period takes four seconds, within reason.
-  const pace = () =>
-    steady() ? 160 : period < LONGEST_BLUR ? 60 : clamp(period / 4, min(period, 60), 700);
-  // g(0) is a mean over whole periods.
-  const span = () => (steady() ? 600 : period * Math.ceil(200 / period));
-  const brightness = (phi) => sqrt(max(phi, 0) / max(0.1, ...light.phi.flat()));
+class TubesView {
+  picture = new TubesPicture();
+  hillPlot = new HillPlot();
 
-  function glows(speed) {
-    const { first, second } = seenLight(light, clock.phase, period < 0.7 * speed * pace());
-    return [brightness(first), brightness(second)];
-  }
+  constructor(ui, setup, random) {
+    Object.assign(this, { ui, setup, random, dt: setup.dt });
+    // A shaken mould may keep both tubes nearly equal, and the sign of c would flatter it.
+    this.measure = setup.shaking ? "tracking" : "score";
+    ui.overlapName.hidden = ui.presets.hidden = Boolean(setup.shaking);
+    ui.trackingName.hidden = !setup.shaking;
+    ui.size.textContent = setup.size;
+    this.knobs = new Knobs(ui, setup);
+    this.conditions = this.knobs.read();
+    this.restart();
 
-  function read() {
-    const before = [name, period].join();
-    name = chosen(ui.lights);
-    [alpha, period, hand.y] = [+ui.noise.value, 10 ** ui.period.value, +ui.lamp.value];
-    const lit = [-1, 1].map((side) => 0.1 * clamp(3 * side * hand.y, 0, 1));
-    light = lights[name] ?? { edges: [0, 1], phi: [lit] };
-    ui.period.parentNode.hidden = steady();
-    ui.lamp.parentNode.hidden = name in lights;
-    ui.picture.style.touchAction = name in lights ? "" : "none";
-    if (scouts && before !== [name, period].join()) forget();
-  }
-
-  function forget() {
-    [rounds, roundStart] = [0, clock.t];
-    hill.fill(0);
-    for (const scout of scouts) scout.score = 0;
-  }
-
-  function restart(start = setup.start) {
-    clock = new Clock();
-    crowd = new Crowd(setup.size, start, setup, random);
-    crowdPlot = new CrowdPlot(crowd);
-    scouts = hill.map(() => new Crowd(SCOUTS, start, setup, random));
-    history = [];
-    marks = [{ t: 0, score: 0 }];
-    forget();
-  }
-
-  function step() {
-    const mean = clock.tick(light, period, dt),
-      t = clock.t;
-    crowd.step(alpha, mean);
-    if (t - marks.at(-1).t >= pace() / 60 - dt / 2) {
-      marks.push({ t, score: crowd.score });
-      while (marks[1].t <= t - span()) marks.shift();
-      if (history.push({ c: crowd.c(0), glow: glows(1) }) > HISTORY) history.shift();
+    for (const [title, scene] of Object.entries(setup.presets)) {
+      ui.presets.append(make("button", { textContent: title, onclick: () => this.open(scene) }));
     }
-    if (steady()) return;
-    for (let k = 0; k < LEVELS; k++) scouts[k].step(level(k), mean);
-    if (t - roundStart < span()) return;
-    rounds++;
-    scouts.forEach((scout, k) => {
-      hill[k] += (scout.score / (t - roundStart) - hill[k]) / min(rounds, 20);
-      scout.score = 0;
+    drag(ui.picture, (x, y) => {
+      choose(ui.lights, BY_HAND);
+      this.knobs.lampX = clamp(400 * x, 90, 310);
+      ui.lamp.value = ((y - 0.5) * 280) / 122;
     });
-    roundStart = t;
+    drag(ui.hill, (x) => {
+      const [slider, width] = [this.knobs.axisSlider, ui.hill.clientWidth];
+      slider.value = (slider.max * (x * width - HILL_MARGIN)) / (width - 2 * HILL_MARGIN);
+    });
+    ui.all.addEventListener("input", () => this.read());
   }
 
-  // The crowd's g(0) over the last whole period; NaN before there is one.
-  const overlap = () => {
-    const elapsed = clock.t - marks[0].t;
-    return elapsed < span() ? NaN : (crowd.score - marks[0].score) / elapsed;
-  };
-
-  function verdictOnMeanLight() {
-    const { first, second } = meanLight(light, 0, 1);
-    const worse = Math.sign(first - second);
-    const headline = steady() ? "Steady light." : "Too fast to follow.";
-    if (!worse) return saying(headline, "On average both tubes get the same light.");
-    const caught = range(crowd.size).filter((i) => worse * crowd.c(i) > 0.5).length;
-    return saying(
-      headline,
-      `On average path ${worse > 0 ? 1 : 2} gets more light, ` +
-        `yet it holds ${caught} of the ${crowd.size} moulds.`,
-    );
+  // A slow light's presets differ only in their noise, so the run goes on from one to the next.
+  open(scene) {
+    const goesOn = chosen(this.ui.lights) === scene.light && this.conditions.period >= FAST;
+    this.knobs.set(scene);
+    this.read();
+    if (!goesOn || this.conditions.period < FAST) this.restart(scene.start);
   }
 
-  function verdict() {
-    if (name === BY_HAND) {
-      return saying("You hold the lamp.", "How much noise does the mould need to get away?");
+  // What was measured under other conditions says nothing about these.
+  read() {
+    const [before, now] = [this.conditions, this.knobs.read()];
+    this.conditions = now;
+    if (groundOf(now) !== groundOf(before)) this.hill.forget();
+    if (JSON.stringify(now) !== JSON.stringify(before)) {
+      this.habits = new Habits(this.crowd, this.measure);
     }
-    if (steady() || period < LONGEST_BLUR) return verdictOnMeanLight();
-    if (!rounds) {
-      const question = "Can it keep to the dark tube as the lamps take turns?";
-      return saying("The mould shuns light.", question);
-    }
-    const top = max(...hill);
-    const at = (alpha / loudest) * (LEVELS - 1);
-    const k = min(Math.floor(at), LEVELS - 2);
-    if (top < 0.1) {
-      return saying("No noise helps.", "The mould cannot follow this light. Try a longer period.");
-    }
-    if (hill[k] + (at - k) * (hill[k + 1] - hill[k]) > 0.88 * top) {
-      const detail = "The mould escapes the lit tube, but seldom leaves the dark one.";
-      return saying("Resonance!", detail);
-    }
-    if (at < hill.indexOf(top)) {
-      const detail = "The mould clings to its tube, even in the light. Give it more noise.";
-      return saying("Too quiet.", detail);
-    }
-    return saying("Too loud.", "Noise throws the mould out of the dark tube too. Give it less.");
+    if (now.strength && !before.strength) this.beatMeans = new BeatMeans(this.crowd);
   }
 
-  const periodText = () => (period < 100 ? period.toPrecision(2) : period.toFixed());
-  const litPath = () => (hand.y ? `path ${hand.y < 0 ? 1 : 2}` : "neither");
+  restart(start = this.setup.start) {
+    const { setup, random, measure } = this;
+    this.clock = new Clock();
+    this.shaker = new Shaker();
+    this.crowd = new Crowd(setup.size, start, setup, random);
+    this.crowdPlot = new CrowdPlot(this.crowd);
+    this.habits = new Habits(this.crowd, measure);
+    this.beatMeans = new BeatMeans(this.crowd);
+    this.hill = new Hill(start, setup, random, measure);
+    // The first mould's samples, and the crowd's integral at the times of the recent ones.
+    this.history = [];
+    this.marks = [{ t: 0, integral: 0 }];
+  }
 
-  function draw(seconds, ink, speed) {
-    const g = overlap();
+  pace() {
+    const { strength, beat, span } = this.conditions;
+    const brisk = briskPace(this.conditions);
+    return strength ? min(max(MOST_BEATS * beat, span / PATIENCE), brisk) : brisk;
+  }
+
+  // The time between two samples. The history holds ten seconds, or more to show a whole period.
+  get interval() {
+    const { strength, span } = this.conditions;
+    return max(this.pace() / 60, strength ? (1.5 * span) / HISTORY : 0);
+  }
+
+  get historyOfMeans() {
+    const { strength, beat } = this.conditions;
+    return strength > 0 && beat < FEWEST_SAMPLES * this.interval;
+  }
+
+  // How brightly each lamp shines, from 0 to 1.
+  glows(flashes) {
+    const { light } = this.conditions;
+    const { first, second } = seenLight(light, this.clock.phase, flashes);
+    return [first, second].map((phi) => sqrt(max(phi, 0) / max(0.1, ...light.phi.flat())));
+  }
+
+  step() {
+    const { conditions, clock, shaker, crowd, dt } = this;
+    const { light, period, alpha, strength, beat, against } = conditions;
+    const mean = clock.tick(light, period, dt);
+    crowd.step(alpha, mean, strength * shaker.tick(beat, dt), against);
+    if (strength) this.beatMeans.step(shaker.beaten);
+    if (clock.t - this.marks.at(-1).t >= this.interval - dt / 2) this.sample();
+    if (light.phi.length === 1) return;
+    this.habits.step(conditions);
+    // The scouts do not slow down for a shaking.
+    const hurry = Math.round(briskPace(conditions) / this.pace());
+    for (let k = 0; k < hurry; k++) this.hill.step(conditions);
+  }
+
+  sample() {
+    const { conditions, clock, crowd, marks, history } = this;
+    marks.push({ t: clock.t, integral: crowd[this.measure] });
+    while (marks[1].t <= clock.t - conditions.span) marks.shift();
+    const c = (this.historyOfMeans ? this.beatMeans : crowd).c(0);
+    const glow = this.glows(lampsFlash(conditions.light, conditions.period, this.pace()));
+    if (history.push({ c, glow }) > HISTORY) history.shift();
+  }
+
+  // The crowd's score over the last whole period; NaN before there is one.
+  get score() {
+    const [{ t, integral }] = this.marks;
+    const elapsed = this.clock.t - t;
+    return elapsed < this.conditions.span ? NaN : (this.crowd[this.measure] - integral) / elapsed;
+  }
+
+  draw(seconds, ink, speed) {
+    const { ui, conditions, knobs, crowd, beatMeans, picture, hill, score } = this;
+    const { light, period, strength, beat, byHand, axis } = conditions;
+    const { colours } = this.setup;
     const style = { seconds, ink, colours };
-    picture.draw(ui.picture, crowd.D, glows(speed), name === BY_HAND && hand, seconds, colours);
-    drawHistory(ui.history, history, crowd.c(0), style);
-    crowdPlot.draw(ui.crowd, picture.glow, style);
-    hillPlot.draw(ui.hill, { hill, measured: rounds > 0, loudest, alpha, g }, style);
-    const { headline, detail } = verdict();
+    const pace = speed * this.pace();
+    const means = {
+      lamps: lampsFlash(light, period, pace),
+      tubes: seconds > 0 && strength > 0 && shakingFlashes(beat, pace),
+    };
+    const hand = byHand && { x: knobs.lampX, y: +ui.lamp.value };
+    const { D } = means.tubes ? beatMeans : crowd;
+    picture.draw(ui.picture, D, this.glows(means.lamps), hand, seconds, colours);
+    write(ui.means, noteOnMeans(means));
+    ui.ofMeans.hidden = !this.historyOfMeans;
+    drawHistory(ui.history, this.history, (this.historyOfMeans ? beatMeans : crowd).c(0), style);
+    this.crowdPlot.draw(ui.crowd, strength ? beatMeans : crowd, picture.glow, style);
+    this.hillPlot.draw(ui.hill, hill, { part: axis.value / axis.end, score }, style);
+    const { headline, detail, found = false } = verdict(this);
     write(ui.headline, headline);
     write(ui.detail, detail);
-    write(ui.g, isNaN(g) ? "…" : g.toFixed(2).replace("-0.00", "0.00"));
-    ui.headline.classList.toggle("found", headline === "Resonance!");
-    readout(ui.noise, alpha.toFixed(3));
-    readout(ui.period, periodText());
-    readout(ui.lamp, litPath());
+    ui.headline.classList.toggle("found", found);
+    write(ui.g, isNaN(score) ? "…" : score.toFixed(2).replace("-0.00", "0.00"));
+    knobs.show(conditions);
   }
 
-  function setControls(scene) {
-    choose(ui.lights, scene.light);
-    ui.noise.value = scene.alpha;
-    ui.period.value = Math.log10(scene.period);
-    read();
+  setting() {
+    return this.knobs.setting();
   }
 
-  const setting = () => ({ light: name, noise: alpha, period, lamp: hand.y, lampx: hand.x });
-
-  function apply(fields) {
-    const scene = {
-      light: fields.choice("light", lightNames),
-      alpha: fields.slider("noise", ui.noise),
-      period: fields.number("period", 10 ** ui.period.min, 10 ** ui.period.max),
-    };
-    [ui.lamp.value, hand.x] = [fields.slider("lamp", ui.lamp), fields.number("lampx", 0, 400)];
-    setControls(scene);
-    restart();
+  apply(fields) {
+    this.knobs.apply(fields);
+    this.conditions = this.knobs.read();
+    this.restart();
   }
 
-  function summary() {
-    const timing = steady() ? "a steady light" : `a light of period ${periodText()}`;
-    const lit = name === BY_HAND ? `the lamp over ${litPath()}` : timing;
-    return `At t = ${clock.t.toFixed()}, with noise α = ${alpha.toFixed(3)} and ${lit}.`;
+  // A little over two periods, or else a full history.
+  ripe() {
+    return this.history.length === HISTORY || this.clock.t > 2.2 * this.conditions.span;
   }
 
-  radios(ui.lights, lightNames);
-  for (const [title, scene] of Object.entries(presets)) {
-    const onclick = () => {
-      const same = name === scene.light && period >= LONGEST_BLUR;
-      setControls(scene);
-      if (!same || period < LONGEST_BLUR) restart(scene.start);
-    };
-    ui.presets.append(make("button", { textContent: title, onclick }));
+  summary() {
+    return `At t = ${this.clock.t.toFixed()}, with ${this.knobs.describe(this.conditions)}.`;
   }
-  drag(ui.picture, (x, y) => {
-    choose(ui.lights, BY_HAND);
-    hand.x = clamp(400 * x, 90, 310);
-    ui.lamp.value = ((y - 0.5) * 280) / 122;
-  });
-  drag(ui.hill, (x) => {
-    const width = ui.hill.clientWidth;
-    ui.noise.value = (loudest * (x * width - HILL_MARGIN)) / (width - 2 * HILL_MARGIN);
-  });
-  ui.all.addEventListener("input", read);
-  ui.noise.max = loudest;
-  ui.period.min = Math.log10(min(0.2 * Math.PI, setup.period));
-  ui.period.max = Math.log10(max(2000 * Math.PI, setup.period));
-  ui.size.textContent = setup.size;
-  setControls(setup);
-  restart();
 
-  // A little over two rounds of the scouts, or else a full history.
-  const ripe = () => history.length === HISTORY || clock.t > 2.2 * span();
-  const state = () => ({ clock, crowd });
-  return { dt, step, pace, draw, restart, setting, apply, ripe, summary, state };
+  state() {
+    return { clock: this.clock, crowd: this.crowd };
+  }
 }
+
+export const makeView = (ui, setup, random) => new TubesView(ui, setup, random);
