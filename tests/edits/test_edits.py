@@ -10,6 +10,7 @@ It lists one or a few runs, at the quick scale. All the edits of a run are made 
     notes = ["the light is slow"]  # In the note of a check that fails.
     holds = ["the two methods agree"]  # In no note: this finding survives the edits.
     stale = ['at $\\omega = 0.01$']  # In no output but a note, and in no Markdown cell.
+    sliders = 1  # So many are moved to their ends, where they must keep their axes.
     error = "no longer join"  # If the edits must stop the run: its message, in place of all those.
 
 Texts are compared as they are written in Markdown, with any white space taken as one blank.
@@ -38,6 +39,24 @@ NOTE = '<p class="finding"'
 UNREAD = r'(?s)<script.*?</script>|<style.*?</style>|src="data:[^"]*"|<IPython[\w.]* object>'
 # Running each cell again doubles a notebook's time, so the suite takes the cheap ones.
 AGAIN = os.environ.get("PHYSARUM_NB_AGAIN", "01 03 primer").split()
+# A picture whose axes follow its curve hides the very change that the reader is told to watch.
+MOVE_THE_SLIDERS = r"""
+import itertools, re
+from physarum_nb.display import Slider
+
+sliders = [output for output in Out.values() if isinstance(output, Slider)]
+assert len(sliders) == {count}, sliders
+for slider in sliders:
+    ends = [(control.values[0], control.values[-1]) for control in slider._controls.values()]
+    scales = set()
+    for values in itertools.product(*ends):
+        axes = slider._draw(**dict(zip(slider._controls, values))).axes
+        ticks = [label.get_text() for ax in axes for label in ax.get_xticklabels()]
+        scales.add((*ticks, *(ax.get_ylim() for ax in axes)))
+        for title in (ax.get_title("left") for ax in axes):
+            assert not re.search(r"-0\.0+\b|\de-\d|nan", title), title
+    assert len(scales) == 1, scales
+"""
 
 each_run = pytest.mark.parametrize(
     ("page", "run"),
@@ -89,7 +108,7 @@ def test_every_chapter_has_its_edits():
 
 @each_run
 def test_the_edits_still_fit_the_notebook(page, run):
-    assert run.keys() <= {"name", "replace", "shown", "notes", "holds", "stale", "error"}
+    assert run.keys() <= {"name", "replace", "shown", "notes", "holds", "stale", "sliders", "error"}
     assert run["replace"]
     assert run.keys() & {"shown", "notes", "error"}, "Name a text that shows the edit at work."
     edited(page, run["replace"])
@@ -127,6 +146,8 @@ def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, kernel):
             run_all(notebook, kernel)
         assert run["error"] in caught.value.evalue
         return
+    if "sliders" in run:
+        notebook.cells.append(new_code_cell(MOVE_THE_SLIDERS.format(count=run["sliders"])))
     run_all(notebook, kernel)
 
     notes = as_read(*(text for text in outputs(notebook.cells) if text.startswith(NOTE)))
