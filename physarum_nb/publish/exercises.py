@@ -96,21 +96,21 @@ def as_directives(cells: list[Cell], page: str) -> Iterator[Cell]:
             task, answer, afterword = parts(cell["source"])
             heading, _, task = task.partition("\n")
             title = _HEADING.sub(r"\g<title>", heading)
-            yield _text(_directive(f"{{exercise}} {title}\n:label: {label(page, count)}", task))
+            yield text_cell(_directive(f"{{exercise}} {title}\n:label: {label(page, count)}", task))
         elif count and _tagged(cell, "solution"):  # The reader has put a cell before this one.
             cells.insert(0, cell)
         elif cell["source"].strip() != BLANK.strip():  # A student has yet to fill that in.
             yield cell
 
-        solution = [] if answer is None else [_text(answer)]
+        solution = [] if answer is None else [text_cell(answer)]
         while count and cells and _tagged(cells[0], "solution"):
             solution.append(cells.pop(0))
         if solution:
-            yield _text(f"```{{solution-start}} {label(page, count)}\n:class: dropdown\n```")
+            yield text_cell(f"```{{solution-start}} {label(page, count)}\n:class: dropdown\n```")
             yield from map(_within_the_fold, solution)
-            yield _text("```{solution-end}\n```")
+            yield text_cell("```{solution-end}\n```")
         if afterword.strip():
-            yield _text(afterword)
+            yield text_cell(afterword)
 
 
 def label(page: str, count: int) -> str:
@@ -118,7 +118,7 @@ def label(page: str, count: int) -> str:
     return f"exercise-{page}-{count}"
 
 
-def _text(source: str) -> Cell:
+def text_cell(source: str) -> Cell:
     return {"cell_type": "markdown", "metadata": {}, "source": source}
 
 
@@ -130,7 +130,9 @@ def _directive(opening: str, content: str) -> str:
 
 def _within_the_fold(cell: Cell) -> Cell:
     if cell["cell_type"] == "markdown":  # A bare heading would begin a section, outside the fold.
-        return _text(_directive("{container}", cell["source"])) if cell["source"].strip() else cell
+        return (
+            text_cell(_directive("{container}", cell["source"])) if cell["source"].strip() else cell
+        )
     before, _, block = cell["source"].rpartition("with page.solution():\n")
     before = re.sub(r"\A#.*\n", "", before)  # The title of the cell's own fold.
     return cell | {"source": before + textwrap.dedent(block), "metadata": {}}

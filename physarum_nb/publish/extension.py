@@ -3,13 +3,14 @@
 import os
 from importlib import resources
 from pathlib import Path
+from typing import cast
 
 import nbformat
 from sphinx.application import Sphinx
-from sphinx.config import Config
+from sphinx.domains.math import MathDomain
 
 from .. import __version__
-from . import PDF_LINK, claims, polish
+from . import PDF_LINK, claims, jupyter, polish, search
 from .notebooks import INJECTED, KERNEL_SETTINGS, read, tags
 
 _NOT_OURS = "https://github.com/executablebooks/jupyter-book"  # If a book names no repository.
@@ -56,11 +57,6 @@ def _choose_scripts(app: Sphinx) -> None:
                     app.disconnect(listener.id)
 
 
-def _allow_any_heading(app: Sphinx, config: Config) -> None:
-    """In Jupyter a heading may skip a level. So does one under an exercise, which is no section."""
-    config.suppress_warnings = [*config.suppress_warnings, "myst.header"]
-
-
 def _name_the_release(
     app: Sphinx, page: str, template: str, context: dict[str, object], tree: object
 ) -> None:
@@ -69,6 +65,16 @@ def _name_the_release(
         f'<p><span class="release">Built with physarum-nb {__version__}.</span> {PDF_LINK}</p>'
     )
     context["theme_extra_footer"] = f"{context.get('theme_extra_footer') or ''}{release}"
+
+
+def _extend_the_search(
+    app: Sphinx, page: str, template: str, context: dict[str, object], tree: object
+) -> None:
+    if page == "search":
+        if cast(MathDomain, app.env.get_domain("math")).has_equations():
+            app.add_js_file(app.config.mathjax_path, loading_method="defer")
+        app.add_js_file(search.PASSAGES)
+        app.add_js_file(_served(app, "search.js"))
 
 
 def _prepare_downloads(app: Sphinx, error: Exception | None) -> None:
@@ -93,16 +99,18 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Sphinx's entry point."""
     # A plain `jupyter-book build` runs the notebooks itself, and its kernels inherit these.
     os.environ.update(KERNEL_SETTINGS)
-    app.connect("config-inited", _allow_any_heading)
     app.add_directive("claims", claims.Table)
     app.add_role("tally", claims.Tally())
+    app.connect("config-inited", search.replace_summaries)
     app.connect("builder-inited", _choose_scripts)
-    app.connect("source-read", polish.rewrite)
-    for reader in (polish.note_equations, claims.collect):
+    jupyter.connect(app)
+    for reader in (polish.note_numbers, claims.collect):
         app.connect("doctree-read", reader)
-    resolvers = polish.join_captions, polish.link_equations, polish.hold_punctuation, claims.resolve
+    resolvers = polish.join_captions, polish.link_numbers, polish.hold_punctuation, claims.resolve
     for resolver in resolvers:
         app.connect("doctree-resolved", resolver)
     app.connect("html-page-context", _name_the_release)
+    app.connect("html-page-context", _extend_the_search)
     app.connect("build-finished", _prepare_downloads)
+    app.connect("build-finished", search.write_passages)
     return {"parallel_read_safe": True}

@@ -1,53 +1,19 @@
-"""Turn what a notebook writes for Jupyter into the book's exercises, figures and links."""
+"""Make the book's figures, and link the numbers of its equations and pictures."""
 
 import html
 import itertools
-import json
 import re
 from collections.abc import Iterator
-from urllib.parse import unquote
 
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
-from .exercises import Cell, as_directives, rejoined
-
 _NUMBER = r"(?:[1-9]\d*|[A-Z])\.\d+"
-_LINK = re.compile(r"\]\((?P<page>(?![a-z]+:)[^)\s]*\.(?:ipynb|md))?#(?P<anchor>[^)\s]+)")
-
-
-def _books_anchor(link: re.Match[str]) -> str:
-    """JupyterLab's anchors keep a heading's capitals and punctuation, and the book's do not."""
-    page, anchor = link["page"] or "", link["anchor"]
-    if not re.search(r"[.:]\w", anchor):
-        anchor = re.sub(r"[^\w-]", "", unquote(anchor)).lower()
-    elif page:  # This is a label, such as equation-1.3 or fig:two.
-        anchor = anchor.lower()
-    return f"]({page}#{anchor}"
-
-
-def _for_the_page(cells: list[Cell], page: str) -> Iterator[Cell]:
-    for cell in cells:
-        if cell["cell_type"] == "markdown":
-            cell["source"] = _LINK.sub(_books_anchor, cell["source"])
-        elif cell["metadata"].get("jupyter", {}).get("source_hidden") and (
-            title := re.match("# (.*)", cell["source"])
-        ):
-            prompt = f"{title[1]} (code)"
-            prompts = {"code_prompt_show": prompt, "code_prompt_hide": prompt}
-            cell["metadata"]["mystnb"] = prompts | cell["metadata"].get("mystnb", {})
-    return as_directives(rejoined(cells), nodes.make_id(page))
-
-
-def rewrite(app: Sphinx, page: str, source: list[str]) -> None:
-    """Before a notebook is parsed: its exercises, its links and the titles of its folds."""
-    if not str(app.env.doc2path(page)).endswith(".ipynb"):
-        return
-    notebook = json.loads(source[0])
-    cells = [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
-    cells = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(_for_the_page(cells, page))]
-    source[0] = json.dumps(notebook | {"cells": cells, "nbformat_minor": 5})
+_MENTION = re.compile(
+    rf"\((?P<equation>{_NUMBER})\)"
+    rf"|Pictures?\s{_NUMBER}(?:(?:,\s|,?\s(?:and|or|to)\s|–){_NUMBER})*"
+)
 
 
 def join_captions(app: Sphinx, tree: nodes.document, here: str) -> None:
@@ -62,35 +28,70 @@ def join_captions(app: Sphinx, tree: nodes.document, here: str) -> None:
             caption = nodes.caption("", "", *first.children)
             figure = nodes.figure("", image, caption, nodes.legend("", *others))
             figure["ids"].append(f"figure-{next(count)}")
+            if number := _picture_number(opening):
+                figure["ids"].insert(0, f"picture-{number}")
             output[start:end] = [figure]
 
 
-def note_equations(app: Sphinx, tree: nodes.document) -> None:
-    """Give an address to each equation that has a \\tag."""
-    numbers = app.env.metadata[app.env.docname]["equations"] = []
+def _picture_number(markup: nodes.raw) -> str | None:
+    found = re.match(f'<div class="caption" [^>]*data-number="({_NUMBER})"', markup.astext())
+    return found[1] if found else None
+
+
+def note_numbers(app: Sphinx, tree: nodes.document) -> None:
+    """Note the address of each numbered picture, and give one to each equation with a \\tag."""
+    numbers = filter(None, map(_picture_number, tree.findall(nodes.raw)))
+    addresses = [f"picture-{number}" for number in numbers]
     for block in tree.findall(nodes.math_block):
         if found := re.search(rf"\\tag\{{({_NUMBER})\}}", block.astext()):
             block["ids"].append(f"equation-{found[1]}")
-            numbers.append(found[1])
-            # Sphinx would wrap several lines in an environment that allows no \tag.
-            block["nowrap"], block[:] = True, [nodes.Text(rf"\[{block.astext()}\]")]
+            addresses.append(f"equation-{found[1]}")
+    app.env.metadata[app.env.docname]["numbered"] = addresses
 
 
-def link_equations(app: Sphinx, tree: nodes.document, here: str) -> None:
-    """Make a link of each "(2.1)" in the text that is an equation's number."""
+def _mentions(text: str) -> Iterator[tuple[int, int, str]]:
+    """Where a text names an equation or a picture, and the address of that."""
+    for found in _MENTION.finditer(text):
+        if found["equation"]:
+            yield *found.span(), f"equation-{found['equation']}"
+            continue
+        for number in re.compile(_NUMBER).finditer(text, *found.span()):
+            start = number.start() if found[0].startswith("Pictures") else found.start()
+            yield start, number.end(), f"picture-{number[0]}"
+            if not found[0].startswith("Pictures"):  # "In Picture 2.3, 0.5 is the peak."
+                break
+
+
+def _may_be_linked(text: nodes.Text) -> bool:
+    """Prose, in bold or italics too, but not the words with which a caption names itself."""
+    block = text.parent
+    while isinstance(block, nodes.strong | nodes.emphasis):
+        block = block.parent
+    if isinstance(block, nodes.caption):
+        return block is text.parent or not block.astext().startswith(text)
+    return isinstance(block, nodes.paragraph)
+
+
+def link_numbers(app: Sphinx, tree: nodes.document, here: str) -> None:
+    """Make a link of each "(2.1)" and "Picture 2.3" in the text, if the book has that."""
     pages = {
-        n: page for page, notes in app.env.metadata.items() for n in notes.get("equations", [])
+        address: page
+        for page in (*app.env.metadata, here)  # Of two with one number, this page's own.
+        for address in app.env.metadata[page].get("numbered", [])
     }
-    for text in list(tree.findall(nodes.Text)) if pages else ():
-        if isinstance(text.parent, nodes.paragraph | nodes.caption):
-            parts: list[nodes.Node] = []
-            for part in re.split(rf"(\({_NUMBER}\))", text):
-                parts.append(nodes.Text(part))
-                if page := part.startswith("(") and pages.get(part[1:-1]):
-                    anchor = f"equation-{part[1:-1]}"
-                    parts[-1] = make_refnode(app.builder, here, page, anchor, parts[-1])
-            if len(parts) > 1:
-                text.parent.replace(text, parts)
+    for text in list(filter(_may_be_linked, tree.findall(nodes.Text))):
+        parts: list[nodes.Node] = []
+        done = 0
+        for start, end, address in _mentions(text):
+            if page := pages.get(address):
+                link = make_refnode(app.builder, here, page, address, nodes.Text(text[start:end]))
+                parts += [nodes.Text(text[done:start]), link]
+                done = end
+        if parts:
+            parts.append(nodes.Text(text[done:]))
+            # By identity, since two texts of a paragraph may be equal.
+            place = next(n for n, child in enumerate(text.parent.children) if child is text)
+            text.parent[place : place + 1] = parts
 
 
 def hold_punctuation(app: Sphinx, tree: nodes.document, here: str) -> None:

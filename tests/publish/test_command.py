@@ -14,7 +14,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 import physarum_nb as pn
 from physarum_nb import _digest, command
 from physarum_nb.command import main
-from physarum_nb.publish import deprecations, notebooks, parameters, polish, schedule, site
+from physarum_nb.publish import deprecations, notebooks, parameters, schedule, site
+from physarum_nb.publish.jupyter.links import Links
 
 PARAMETERS = 'scale = "quick"  # or scale="full"\nn_paths = None'
 
@@ -221,9 +222,11 @@ def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
         ("https://example.org/a.md#Why?", "https://example.org/a.md#Why?"),
     ],
 )
-def test_a_link_to_a_heading_is_spelt_as_in_jupyterlab(written, built):
-    (cell,) = polish._for_the_page([new_markdown_cell(f"[See]({written}).")], "page")
-    assert cell["source"] == f"[See]({built})."
+def test_a_link_to_a_heading_is_spelt_as_in_jupyterlab(tmp_path, written, built):
+    for name in ("primer.ipynb", "a.ipynb", "a.md"):
+        (tmp_path / name).write_text('{"cells": []}')
+    links = Links(tmp_path / "a.ipynb", lambda file: file.stem, {"primer", "a"})
+    assert links.respell(f"[See]({written}).") == f"[See]({built})."
 
 
 def test_greek_letters_survive_a_cp1252_pipe(monkeypatch):

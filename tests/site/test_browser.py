@@ -155,3 +155,12 @@ def test_the_phone_menu_opens(tab, no_maths, served):
 def test_search_finds_the_committor(tab, served):
     tab.goto(f"{served}/search.html?q=committor")
     expect(tab.locator("#search-results")).to_contain_text("What the resonances are")
+
+
+def test_search_quotes_prose_and_no_code(tab, served):
+    tab.goto(f"{served}/search.html?q=shaking")
+    expect(tab.locator(".search-summary")).to_contain_text("Search finished")
+    last_chapter = tab.locator("ul.search li:visible:has(a[href^='book/11_'])").first
+    expect(last_chapter.locator(".context")).to_contain_text(re.compile("shak", re.IGNORECASE))
+    quoted = " ".join(tab.locator("ul.search .context").all_inner_texts())
+    assert not re.search(r'\.md\b|\bf"|:\.\df\}', quoted)
