@@ -14,6 +14,7 @@ NOTEBOOKS = {
     ]
     for path in sorted([*BOOK.glob("*.ipynb"), *BOOK.glob("appendix/*.ipynb")])
 }
+GLOSSARY = BOOK / "appendix/glossary.md"
 CHAPTERS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
 # Roles, directives, targets, labelled equations, colon fences and definition lists.
 SPHINX_ONLY = r"(?m)\{[a-z:-]+\}`|```\{|^\([\w-]+\)=|\$\$ *\([\w-]+\)|^:::|^: "
@@ -32,6 +33,16 @@ def text(path, kind=None):
 
 def code_cells(path):
     return [cell for cell in NOTEBOOKS[path] if cell["cell_type"] == "code"]
+
+
+def links(markdown):
+    """The file and the anchor of each link within the book."""
+    return re.findall(r"\]\((?!https?:)([\w./]+\.\w+|(?=#))#?([^)]*)\)", markdown)
+
+
+def anchors(path):
+    headings = re.findall(r"(?m)^#+ (.*)", text(path, "markdown"))
+    return [heading.replace(" ", "-") for heading in headings]
 
 
 def equations(path):
@@ -74,20 +85,18 @@ def test_equations_are_numbered_in_order_and_references_find_them(path):
     assert set(re.findall(rf"(?<=\s)\(({NUMBER})\)", text(path))) <= known
 
 
-@each_notebook
+@pytest.mark.parametrize("path", [*NOTEBOOKS, GLOSSARY], ids=lambda path: path.stem)
 def test_links_find_their_file_and_heading(path):
-    for name, anchor in re.findall(r"\]\((?!https?:)([\w./]+\.\w+)#?([^)]*)\)", text(path)):
-        target = (path.parent / name).resolve()
-        headings = re.findall(r"(?m)^#+ (.*)", text(target, "markdown"))
-        assert anchor in {"", *(heading.replace(" ", "-") for heading in headings)}, name
+    """An anchor is spelt as in JupyterLab, and the build respells it."""
+    for name, anchor in links(text(path)):
+        target = (path.parent / name).resolve() if name else path
+        assert anchor in {"", *anchors(target)}, name
 
 
-@each_notebook
-def test_anchors_work_in_jupyterlab_and_in_the_book(path):
-    """JupyterLab keeps a heading's punctuation, and the book drops it."""
-    for name, anchor in re.findall(r"\]\((?!https?:)([\w./]*)#([^)]*)\)", text(path)):
-        assert name, f"Name the file before #{anchor}, or the build cannot respell the anchor."
-        assert re.fullmatch(r"[\w-]+", anchor), f"Link to {name} without #{anchor}."
+def test_each_term_of_the_glossary_leads_to_where_it_is_taught():
+    entries = text(GLOSSARY).split("\n### ")[1:]
+    assert len(entries) > 30
+    assert [entry for entry in entries if not links(entry)] == []
 
 
 @each_notebook
