@@ -36,7 +36,13 @@ def _one_digit(small: float) -> str:
 @typed
 @dataclass(frozen=True)
 class Estimate:
-    """A measured value and its standard error: NaN from one path, 0 from a density."""
+    """A measured value and its standard error: NaN from one path, 0 from a density.
+
+    Examples
+    --------
+    >>> f"{pn.Estimate(0.8349, 0.0061):.2f}"
+    '0.83 ± 0.01'
+    """
 
     value: float
     stderr: float
@@ -129,6 +135,13 @@ def overlap(run: Ensemble | Density, tau: float = 0.0) -> Estimate:
         Under periodic light.
     tau : float
         The delay.
+
+    Examples
+    --------
+    >>> light = pn.Light.symmetric(omega=0.01)
+    >>> run = pn.simulate(pn.Model(light, alpha=0.12), 4 * light.period, n_paths=500, seed=1)
+    >>> round(pn.overlap(run).value, 1)
+    0.8
     """
     return _agreement(run, "g(τ)", sign=True, tau=_checks.number("tau", tau), since=0.0)
 
@@ -240,6 +253,14 @@ def period_mean(run: Ensemble | Density, t: float | None = None) -> Estimate:
 
     Under constant light there is no period, and this is mean c at `t`.
     `period_times` gives the times to save.
+
+    Examples
+    --------
+    >>> light = pn.Light.biased(omega=10)
+    >>> times = pn.period_times(light, ends=[200])
+    >>> run = pn.simulate(pn.Model(light, alpha=0), t_end=200, times=times)
+    >>> round(pn.period_mean(run).value, 2)  # It rests in the middle state.
+    0.11
     """
     return _estimate(run, _period_means(run, t))
 
@@ -249,6 +270,13 @@ def variation(run: Ensemble | Density, delta: float = 0.6) -> Estimate:
 
     c̄ is the period mean, and c_end is c̄(t_end). The standard error allows for both coming
     from the same paths. Save `period_times(light, [delta * t_end, t_end])`.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.03).secular()
+    >>> law = pn.density(model, times=[360, 600])
+    >>> round(pn.variation(law).value, 1)
+    0.3
     """
     if not 0 < (delta := _checks.number("delta", delta)) < 1:
         raise ValueError(f"delta={delta:.15g} must lie between 0 and 1.")

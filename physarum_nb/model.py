@@ -30,7 +30,13 @@ def force_fraction(own: Flow, total: Flow | float, sharpness: float) -> tuple[Fl
 
 @underflow_is_zero
 def force(share: ArrayLike, epsilon: float = 0.2) -> FloatArray:
-    """Growth of a path that carries `share` of the flow: (1 + ε) x² / (ε + x²)."""
+    """Growth of a path that carries `share` of the flow: (1 + ε) x² / (ε + x²).
+
+    Examples
+    --------
+    >>> pn.force([0, 0.5, 1]).round(3)
+    array([0.   , 0.667, 1.   ])
+    """
     sharpness = 1 / _checks.positive("epsilon", epsilon)
     above, below = force_fraction(np.asarray(share, dtype=float), 1.0, sharpness)
     return (1 + sharpness) * above / below
@@ -40,6 +46,11 @@ def risk(D: ArrayLike) -> FloatArray:
     """The risk function c = (D_1 - D_2) / (D_1 + D_2), for pairs along the last axis.
 
     Two closed paths share the flow equally: c = 0.
+
+    Examples
+    --------
+    >>> pn.risk([(1, 0), (0.5, 0.5), (1, 3)])
+    array([ 1. ,  0. , -0.5])
     """
     first, second = np.moveaxis(np.asarray(D, dtype=float), -1, 0)
     total = first + second
@@ -70,6 +81,15 @@ class Light:
         Where the pieces begin and end, as parts of a period.
     phi : array, shape (pieces, 2)
         The light on each path during each piece.
+
+    Examples
+    --------
+    >>> light = pn.Light.symmetric(omega=0.01)
+    >>> light(0.25 * light.period)  # Path 1 is lit first.
+    array([0.1, 0. ])
+    >>> flash = pn.Light.steps(omega=1, edges=[0, 0.1, 1], phi=[(2, 0), (0, 0)])
+    >>> flash.mean
+    array([0.2, 0. ])
     """
 
     omega: float
@@ -208,6 +228,14 @@ class Model:
         Noise strength α, zero or more.
     epsilon : float
         The force is half way up to its ceiling, 1 + ε, at the share √ε. Positive.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05)
+    >>> model.secular().light
+    Light.constant(0.125, 0.15)
+    >>> model.drift((0.5, 1)).round(3)
+    array([-0.134, -0.322])
     """
 
     light: Light

@@ -57,7 +57,15 @@ class Fold:
 
 
 def jacobian(model: Model, D: ArrayLike) -> FloatArray:
-    """∂(drift_i)/∂D_j at one pair D, under the period-mean light."""
+    """∂(drift_i)/∂D_j at one pair D, under the period-mean light.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased())
+    >>> middle = pn.fixed_points(model)[2]
+    >>> np.sort(np.linalg.eigvals(pn.jacobian(model, middle.D)).real).round(3)
+    array([-1.135, -0.107])
+    """
     require_paper(model, "jacobian", obeys_damping=True)
     D = _checks.conductivities("D", D, single=True)
     if not (total := D.sum()):
@@ -99,7 +107,14 @@ def _interior(model: Model) -> list[tuple[float, bool]]:
 
 
 def fixed_points(model: Model) -> list[FixedPoint]:
-    """All fixed points of the secular model, sorted by c: three, five, or four at the fold."""
+    """All fixed points of the secular model, sorted by c: three, five, or four at the fold.
+
+    Examples
+    --------
+    >>> points = pn.fixed_points(pn.Model(pn.Light.biased()))
+    >>> [round(point.c, 3) for point in points if point.stable]
+    [-1.0, 0.104, 1.0]
+    """
     require_paper(model, "the search for fixed points", obeys_damping=True)
     points = []
     for c, stable in [(-1.0, True), *_interior(model), (1.0, True)]:
@@ -136,7 +151,13 @@ def landscape(model: Model) -> tuple[FloatArray, FloatArray]:
 
 
 def fold(model: Model) -> Fold:
-    """The extra damping on path 2 at which the middle state ends, for this γ_1 and ε."""
+    """The extra damping on path 2 at which the middle state ends, for this γ_1 and ε.
+
+    Examples
+    --------
+    >>> round(pn.fold(pn.Model(pn.Light.biased())).difference, 4)
+    0.0456
+    """
     require_paper(model, "fold", obeys_damping=True)
     below, above = 1 - 4 * model.epsilon, 1 + 4 * model.epsilon
     if below <= 0:
@@ -153,6 +174,11 @@ def basin(model: Model, start: ArrayLike) -> FloatArray:
     """The c of the fixed point that each start reaches without noise, in the secular model.
 
     `start` has shape (..., 2), and the result has shape (...).
+
+    Examples
+    --------
+    >>> pn.basin(pn.Model(pn.Light.biased()), [(0.1, 1), (0.5, 1), (1, 0.1)]).round(1)
+    array([-1. ,  0.1,  1. ])
     """
     rests = np.array([point.c for point in fixed_points(model)])
     start = _checks.conductivities("start", start)

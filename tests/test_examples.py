@@ -1,6 +1,7 @@
 """Every example in a docstring runs, and prints what it says. `pn` and `np` are taken as known."""
 
 import doctest
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -31,3 +32,21 @@ def test_an_example_prints_what_it_says(name, tmp_path, monkeypatch):
     report = []
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert not runner.run(EXAMPLES[name], out=report.append).failed, "".join(report)
+
+
+def test_the_main_functions_and_classes_have_an_example():
+    main = "Light Model simulate overlap tracking fixed_points density Reduced Network sweep"
+    assert set(main.split()) <= {name.rpartition(".")[2] for name in EXAMPLES}
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_the_manuals_own_model_runs_and_its_parameter_counts():
+    manual = (PACKAGE.parent / "book/appendix/running.md").read_text(encoding="utf-8")
+    section = manual.partition("## A model of your own")[2].partition("\n## ")[0]
+    names = {}
+    for block in re.findall(r"(?s)```python\n(.*?)```", section):
+        exec(block, names)
+    run, law = names["run"], names["law"]
+    assert abs(run.mean_c[-1] - law.mean_c[0]) < 4 * run.stderr_c[-1]
+    plain = pn.density(pn.Model(run.model.light, run.model.alpha), law.t)
+    assert abs(plain.mean_c[0] - law.mean_c[0]) > 0.1

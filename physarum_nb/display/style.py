@@ -148,6 +148,13 @@ def save(
     size : (float, float), optional
         The file's width and height in inches, with a warning if the text does not fit in them.
         By default the figure keeps its size, and the file is cropped to its content.
+
+    Examples
+    --------
+    >>> from physarum_nb.display import panels, save
+    >>> figure, ax = panels()
+    >>> lines = ax.plot(np.linspace(0, 1), pn.force(np.linspace(0, 1)))
+    >>> save(figure, "force.pdf", font_size=8, size=(3.375, 2.4))  # One column of a journal.
     """
     _checks.instance("figure", figure, Figure)
     factor = _checks.positive("font_size", font_size, high=200) / FONT_SIZE

@@ -224,6 +224,11 @@ def noise(seed: int, n_paths: int, n_steps: int) -> FloatArray:
 
     A seed repeats exactly within one release on one machine. Between releases the stream
     may change; its law does not.
+
+    Examples
+    --------
+    >>> pn.noise(seed=1, n_paths=3, n_steps=100).shape
+    (3, 100, 2)
     """
     seed = _checks.whole("seed", seed, low=0)
     shape = _checks.whole("n_paths", n_paths), _checks.whole("n_steps", n_steps), 2

@@ -84,6 +84,15 @@ def sweep(
     ------
     SweepError
         If a point fails, or kills its worker. It names the point and holds the finished ones.
+
+    Examples
+    --------
+    >>> def settled(alpha):
+    ...     model = pn.Model(pn.Light.biased(), alpha).secular()
+    ...     return {"c": pn.Reduced.slow_manifold(model).mean_c}
+    >>> found = pn.sweep(settled, alpha=[0.05, 0.1], n_jobs=1)
+    >>> found.c.sel(alpha=0.1).round(2).item()
+    0.39
     """
     if not callable(function):
         raise TypeError(f"function must be callable, not {type(function).__name__}.")

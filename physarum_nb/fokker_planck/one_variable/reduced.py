@@ -96,6 +96,13 @@ class Reduced:
         It is 0 for a diffusion. Camera noise and rounding lower it; smoothing raises it.
     time_unit : str or None
         For a measured series, the unit of time: "second", say, or "that of dt".
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05).secular()
+    >>> line = pn.Reduced.slow_manifold(model)
+    >>> round(line.mean_c, 3)  # In the stationary state.
+    0.923
     """
 
     c: FloatArray
@@ -167,6 +174,15 @@ class Reduced:
             Equal bins from -1 to 1; at most a million.
         min_count : int
             Bins with fewer samples get NaN, and are False in `valid`.
+
+        Examples
+        --------
+        >>> line = pn.Reduced.slow_manifold(pn.Model(pn.Light.biased(), alpha=0.2))
+        >>> times = np.arange(2001) * 0.1
+        >>> recording = line.simulate(t_end=200, n_paths=100, times=times, seed=1).c
+        >>> found = pn.Reduced.from_series(recording, 0.1, bins=20)
+        >>> round(found.mean_c, 1), round(line.mean_c, 1)
+        (0.1, 0.1)
         """
         from ...recording.estimate import from_series  # Only this needs pandas.
 
@@ -334,6 +350,12 @@ def matching_alpha(model: Model, omega: float, start: float = 0.99, target: floa
 
     t_s is the closed form's first-passage time under the model's period-mean light.
     The model's own α is not used.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.symmetric())
+    >>> round(pn.matching_alpha(model, omega=1e-3), 3)
+    0.062
     """
     _checks.instance("model", model, Model)
     omega = _checks.positive("omega", omega)

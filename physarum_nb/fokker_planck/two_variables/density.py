@@ -116,6 +116,15 @@ def density(
     ------
     AccuracyError
         If the grid or rounding would make the answer wrong.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05).secular()
+    >>> law = pn.density(model, times=[600, np.inf])
+    >>> law.mean_c.round(2)
+    array([0.75, 0.92])
+    >>> law.shares[0].round(2)  # On the worse path, in the middle, and on the better path.
+    array([0.09, 0.01, 0.9 ])
     """
     asked = _checks.time_list(times)
     check_model(model, until=min(asked.max(), MAX_TIME))

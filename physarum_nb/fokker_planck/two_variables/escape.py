@@ -61,6 +61,12 @@ def relaxation_times(
 
     `resolution` and `tolerance` are as in `density`, but the tolerance is relative.
     `n` is at most 20.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05).secular()
+    >>> pn.relaxation_times(model)[:2].round(-2)
+    array([4900.,  100.])
     """
     _check(model)
     n = _checks.whole("n", n, high=20)
@@ -145,6 +151,12 @@ def committor(
     -------
     array, shape (..., wells)
         With the wells sorted by c.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05).secular()
+    >>> pn.committor(model).round(2)
+    array([0.09, 0.91, 0.  ])
     """
     _check(model)
     start = _checks.conductivities("start", _checks.non_negative("start", start, MAX_START))
@@ -172,6 +184,15 @@ def escape_times(
 
     `radius` is as in `committor`. `resolution` and `tolerance` are as in `density`,
     but the tolerance on the lifetimes is relative.
+
+    Examples
+    --------
+    >>> model = pn.Model(pn.Light.biased(), alpha=0.05).secular()
+    >>> escape = pn.escape_times(model)
+    >>> escape.wells.round(1)
+    array([-1. ,  0.1,  1. ])
+    >>> int(escape.lifetime.argmax())  # The better path holds a mould longest.
+    2
     """
     _check(model)
     rests, core = _cores(model, radius)
