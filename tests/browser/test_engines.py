@@ -85,9 +85,9 @@ def test_back_keeps_a_change_and_the_same_link_again_undoes_it(engine, pages):
     engine.evaluate("location.hash = 'a-section'")
     engine.until("window.arrived === '#a-section'")
     engine.evaluate("history.back()")
-    engine.until(f"window.arrived === '{PLANE}'")
+    engine.until(f"window.arrived.startsWith('{PLANE}')")
     assert engine.evaluate(f"{MOULD}.setting().noise") > 0.1
-    engine.evaluate("Object.assign(document.createElement('a'), { href: location.href }).click()")
+    engine.evaluate(f"Object.assign(document.createElement('a'), {{ href: '{PLANE}' }}).click()")
     engine.until(f"{MOULD}.setting().noise === 0.07")
 
 

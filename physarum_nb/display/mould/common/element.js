@@ -16,7 +16,7 @@ import { pressed, readout, write } from "./controls.js";
 import { asFields } from "./link.js";
 import { Random } from "./model.js";
 import { min } from "./numbers.js";
-import { copyLink, followLink } from "./sharing.js";
+import { copyLink, followLink, leaveLink } from "./sharing.js";
 
 // Milliseconds of a frame that the model may take. A slow device gets slow time, not few frames.
 const BUDGET = 14;
@@ -82,6 +82,9 @@ export class Mould extends HTMLElement {
     for (const type of ["input", "click", "transitionend"]) {
       root.addEventListener(type, () => this.wake());
     }
+    for (const type of ["input", "click"]) {
+      root.addEventListener(type, ({ target }) => target === ui.share || leaveLink(this));
+    }
     root.addEventListener("input", () => this.say(""));
     root.addEventListener("keydown", pressed);
   }
@@ -100,7 +103,7 @@ export class Mould extends HTMLElement {
     resized.observe(this.ui.screen);
     signal.onabort = () => [inView, resized].forEach((observer) => observer.disconnect());
 
-    // Unlike "hashchange", this also tells when the present link is opened again.
+    // Unlike "hashchange", this tells whether the reader has been at that address before.
     window.addEventListener("popstate", (event) => followLink(this, event.state), { signal });
     window.addEventListener("keydown", (event) => this.screen.pressed(event), { signal });
     // Every browser tells of printing beforehand. Chromium tells again once the paper is laid out.

@@ -4,6 +4,8 @@ import { write } from "./controls.js";
 import { BadLink, isLink, readLink, UNFIT, writeLink } from "./link.js";
 
 const COPIED = "Link copied.";
+// Like all that follows a link's checksum, this does not change its meaning.
+const CHANGED = "&changed";
 
 // A notebook's address holds a token, or that of a frame, and does not lead to this output.
 function hasAddress() {
@@ -17,6 +19,14 @@ const ofView = (view) => moulds().filter((mould) => mould.dataset.view === view)
 // Back and Forward return to an entry of the history with this mark. A link opens one without it.
 function markVisited(address) {
   window.history.replaceState({ ...window.history.state, mouldVisited: true }, "", address);
+}
+
+const isOnOwnLink = (mould) => mould.links.has(location.hash.replace(CHANGED, ""));
+
+// Firefox does not tell a page that its present address was opened again. So once the reader has
+// moved on from a link, the address must differ from it.
+export function leaveLink(mould) {
+  if (isOnOwnLink(mould) && !location.hash.endsWith(CHANGED)) markVisited(location.href + CHANGED);
 }
 
 export async function copyLink(mould) {
@@ -54,7 +64,10 @@ export async function copyLink(mould) {
 export function followLink(mould, entry) {
   if (!isLink(location.hash) || !hasAddress()) return;
   // The reader has come back to the link that they began from, and keeps what they made of it.
-  if (entry?.mouldVisited && mould.links.has(location.hash)) return;
+  if (entry?.mouldVisited && isOnOwnLink(mould)) {
+    leaveLink(mould);
+    return;
+  }
   let named = moulds()[0];
   let notice = "";
   try {
@@ -72,7 +85,7 @@ export function followLink(mould, entry) {
   }
   write(mould.ui.notice, notice);
   if (named !== mould) return;
-  mould.links = new Set([location.hash]);
+  mould.links = new Set([location.hash.replace(CHANGED, "")]);
   markVisited(location.href);
   reveal(mould);
 }
