@@ -17,7 +17,6 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 BOOK = Path(__file__).parents[2] / "book"
 NOTEBOOKS = sorted([*BOOK.glob("*.ipynb"), *BOOK.glob("appendix/*.ipynb")])
-NOT_YET = ("10",)
 RUN_AT_ONCE = {"<genexpr>", "<listcomp>", "<setcomp>", "<dictcomp>"}
 CHANGING = {
     *("add", "append", "clear", "extend", "fill", "insert", "pop", "remove", "reverse"),
@@ -85,9 +84,7 @@ def faults(sources):
     }
 
 
-@pytest.mark.parametrize(
-    "path", [path for path in NOTEBOOKS if not path.name.startswith(NOT_YET)], ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_name_that_cells_share_is_set_in_one_cell(path):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
     sources = [cell.source for cell in cells]
