@@ -46,8 +46,7 @@ def _refuse(thing: Any, plain: Any, names: list[str], message: str) -> None:
         alike = all(np.array_equal(trial(thing), trial(plain)) for trial in trials)
     if not alike or overridden(plain, *names):
         raise TypeError(message)
-    ours = type(plain).__name__
-    _checks.warn(f"An override is ignored, and the result is that of a plain {ours}. {message}")
+    _checks.warn(f"An override is ignored. {message}")
 
 
 def require_steps(light: Any) -> None:
