@@ -161,7 +161,8 @@ def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, kernel):
 
 
 def shown(cell):
-    """A cell's words and pictures, without the notice that a solver is being compiled."""
+    """A cell's words and pictures, without the compiler's notice and the progress bars."""
+    cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     words = [text for text in outputs([cell]) if "Compiling the solvers" not in text]
     pictures = [output.get("data", {}).get("image/png") for output in cell.outputs]
     names_of_widgets = r"copy-of-\w+"
@@ -177,5 +178,5 @@ def test_cells_that_are_run_again_from_last_to_first_show_the_same(page, kernel)
     notebook.cells += again
     run_all(notebook, kernel)
     for first, second in zip(cells, again, strict=True):
-        if "On the machine that ran" not in shown(first)[0]:
+        if "On the machine that ran" not in shown(first)[0]:  # A measured time never repeats.
             assert shown(second) == shown(first), first.source
