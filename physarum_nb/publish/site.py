@@ -102,7 +102,7 @@ def _run_jupyter_book(root: Path, jobs: list[Job], stage: Path) -> None:
         if "stderr was found" in report:  # Jupyter Book does not say what it found.
             report += "".join(job.warnings() for job in jobs)
         raise BuildError(f"jupyter-book failed:\n{report}")
-    for line in report.splitlines():
+    for line in dict.fromkeys(report.splitlines()):
         if line.startswith("Warning: "):  # Our extension's, which stop no build.
             print(line, file=sys.stderr)
 

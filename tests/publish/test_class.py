@@ -101,6 +101,7 @@ def book(tmp_path_factory):
     del bare.cells[1]  # If two notebooks import the package, the build compiles all its solvers.
     del bare.cells[-2:]
     bare.cells[-1].source += "print('Mine', 6 * 7)"
+    bare.cells.insert(1, new_code_cell("print('Code astray')", metadata={"tags": ["solution"]}))
     nbformat.write(bare, root / "book/bare.ipynb")
     assert main(["build", str(root)]) == 0
     return root

@@ -216,6 +216,7 @@ def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
     [
         ("primer.ipynb#A-random-walk", "primer.ipynb#a-random-walk"),
         ("a.ipynb#Test-1:-is-it-Kirchhoff's?", "a.ipynb#test-1-is-it-kirchhoffs"),
+        ("/a.ipynb#From-the-root 'A title'", "/a.ipynb#from-the-root 'A title'"),
         ("#Noise%2C-and-a-wall", "#noise-and-a-wall"),
         ("a.md#equation-1.3", "a.md#equation-1.3"),
         ("#physarum_nb.Model", "#physarum_nb.Model"),
@@ -225,7 +226,7 @@ def test_a_scale_is_found_wherever_it_is_set_and_nowhere_else(source, fixed):
 def test_a_link_to_a_heading_is_spelt_as_in_jupyterlab(tmp_path, written, built):
     for name in ("primer.ipynb", "a.ipynb", "a.md"):
         (tmp_path / name).write_text('{"cells": []}')
-    links = Links(tmp_path / "a.ipynb", lambda file: file.stem, {"primer", "a"})
+    links = Links(tmp_path / "a.ipynb", tmp_path, {"primer", "a"})
     assert links.respell(f"[See]({written}).") == f"[See]({built})."
 
 

@@ -12,7 +12,8 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from physarum_nb.command import main
-from physarum_nb.publish import folder
+from physarum_nb.publish import folder, schedule
+from physarum_nb.publish.notebooks import Job
 
 # It tells the test its kernel, and goes on when the test allows.
 CODE = """\
@@ -125,6 +126,15 @@ def test_a_build_that_is_told_to_end_ends_its_kernels(book, start, name):
     assert "interrupted" in build.stdout.read()
     wait_for_the_end_of(started)
     assert not list(book.glob("_build/stage-*"))
+
+
+def test_a_notebook_that_is_saved_while_it_runs_is_not_kept_as_unchanged(book, tmp_path):
+    write_chapter(book, "open('one.ipynb', 'a').write(' ')")
+    paths = "book/one.ipynb", book / "book/one.ipynb", book / "_build/executed/one.ipynb"
+    before = paths[1].read_bytes()
+    schedule.run_all([Job(*paths, {})], tmp_path / "scratch", at_once=1, time_limit=200)
+    paths[1].write_bytes(before)
+    assert not Job(*paths, {}).is_current()
 
 
 def test_a_strict_build_publishes_no_note_of_a_failed_check(book, capsys, monkeypatch):

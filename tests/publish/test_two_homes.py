@@ -188,16 +188,17 @@ def test_a_link_leads_to_its_place_in_the_book(root, tab, words, goal):
     expect(reached.locator("..") if words == "to an anchor" else reached).to_contain_text(goal)
 
 
-@pytest.mark.parametrize(
-    ("words", "name"),
-    [("to data", "counts.csv"), ("to data in HTML", "counts.csv"), ("to a draft", "draft.ipynb")],
-)
-def test_a_linked_file_is_published(root, tab, words, name):
+@pytest.mark.parametrize("words", ["to data", "to data in HTML"])
+def test_a_linked_file_is_published(root, tab, words):
     tab.route("**/mathjax/**", lambda request: request.fulfill(body=""))
     tab.goto((root / "_build/html/book/every_form.html").as_uri())
     address = tab.get_by_text(words, exact=True).evaluate("words => words.closest('a').href")
     published = Path(url2pathname(urlsplit(address).path))
-    assert published.read_bytes() == (root / "book" / name).read_bytes()
+    assert published.read_bytes() == (root / "book/counts.csv").read_bytes()
+
+
+def test_a_link_does_not_publish_a_notebook_that_the_contents_leave_out(root):
+    assert list((root / "_build/html").rglob("draft*")) == []
 
 
 def test_a_formula_is_typeset_if_html_holds_the_only_one(root, tab):
@@ -228,6 +229,7 @@ def test_in_jupyterlab_a_term_and_a_citation_lead_to_their_entries_and_on(root, 
     write(root / "ours/reader.ipynb", new_markdown_cell(text))
     tab.set_viewport_size({"width": 1200, "height": 500})
     tab.goto(lab("ours/reader.ipynb"), timeout=120_000)
+    tab.add_style_tag(content=".Toastify { display: none }")  # It asks about news, over the text.
     shown = tab.locator(".jp-MainAreaWidget:not(.lm-mod-hidden)")
     for words in links:
         tab.get_by_role("tab", name="reader.ipynb").click(timeout=120_000)

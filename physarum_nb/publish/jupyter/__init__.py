@@ -16,7 +16,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms import SphinxTransform
 
-from ..exercises import Cell, as_directives, rejoined
+from ..exercises import Cell, as_directives, rejoined, text_cell
 from . import cells, files
 from .formulas import respell_formulas
 from .links import Links
@@ -40,26 +40,28 @@ def _allow_what_jupyter_allows(app: Sphinx, config: Config) -> None:
 
 def _translate(app: Sphinx, page: str, source: list[str]) -> None:
     path = Path(app.env.doc2path(page))
-    links = Links(path, lambda file: app.env.path2doc(str(file)), app.env.found_docs)
+    links = Links(path, Path(app.srcdir), app.env.found_docs)
     if path.suffix == ".md":
         source[0] = links.respell(source[0])
     elif path.suffix == ".ipynb":
-        notebook = json.loads(source[0])
-        written = rejoined(
-            [cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]]
-        )
-        prose = [cell for cell in written if cell["cell_type"] == "markdown"]
-        metadata = notebook["metadata"]
-        metadata["myst"] = _dialect(app.config, prose) | metadata.get("myst", {})
-        cells.separate(prose)
-        for cell in written:
-            _translate_cell(cell, lambda text: respell_formulas(links.respell(cells.tidy(text))))
-        shown = [
-            *cells.missing_title(prose, path.stem),
-            *as_directives(written, nodes.make_id(page)),
-        ]
-        shown = [cell | {"id": f"cell-{number}"} for number, cell in enumerate(shown)]
-        source[0] = json.dumps(notebook | {"cells": shown, "nbformat_minor": 5})
+        source[0] = json.dumps(_translated(json.loads(source[0]), page, links, app.config))
+
+
+def _translated(notebook: dict[str, Any], page: str, links: Links, config: Config) -> object:
+    written = rejoined([cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]])
+    prose = [cell for cell in written if cell["cell_type"] == "markdown"]
+    uses_myst = any(_DIRECTIVE_OR_ROLE.search(cell["source"]) for cell in prose)
+    metadata = notebook["metadata"]
+    metadata["myst"] = _dialect(config, uses_myst) | metadata.get("myst", {})
+
+    cells.separate(prose)
+    for cell in written:
+        _translate_cell(cell, lambda text: respell_formulas(links.respell(cells.tidy(text))))
+    shown = list(as_directives(written, nodes.make_id(page)))
+    if not (uses_myst or cells.has_title(prose)):  # JupyterLab shows the file's name.
+        shown.insert(0, text_cell(f"# {Path(page).name}"))
+    shown = [cell | {"id": f"cell-{number}"} for number, cell in enumerate(shown)]
+    return notebook | {"cells": shown, "nbformat_minor": 5}
 
 
 def _translate_cell(cell: Cell, translate: Callable[[str], str]) -> None:
@@ -75,7 +77,7 @@ def _translate_cell(cell: Cell, translate: Callable[[str], str]) -> None:
             forms["text/markdown"] = translate("".join(forms["text/markdown"]))
 
 
-def _dialect(config: Config, prose: list[Cell]) -> dict[str, Any]:
+def _dialect(config: Config, uses_myst: bool) -> dict[str, Any]:
     """MyST's settings for one notebook, on top of whatever the book's own configuration has."""
     own = set(config.myst_enable_extensions)
     settings: dict[str, Any] = {
@@ -85,7 +87,7 @@ def _dialect(config: Config, prose: list[Cell]) -> dict[str, Any]:
     }
     if "linkify" not in own:
         settings["linkify_fuzzy_links"] = False  # It would take model.py for a site in Paraguay.
-    if not any(_DIRECTIVE_OR_ROLE.search(cell["source"]) for cell in prose):
+    if not uses_myst:
         # MyST drops a line that begins with % or +++, which only a writer of MyST expects.
         dropped = ["myst_line_comment", "myst_block_break"]
         settings["disable_syntax"] = [*config.myst_disable_syntax, *dropped]

@@ -3,14 +3,13 @@
 import base64
 import html
 import re
-from collections.abc import Iterator
 from typing import Any
 from urllib.parse import unquote
 
 from pygments.lexers import get_lexer_by_name
 from pygments.util import ClassNotFound
 
-from ..exercises import Cell, text_cell
+from ..exercises import Cell
 from .blocks import CODE_SPAN, PARSER, outside_code
 
 _PASTED = re.compile(
@@ -124,9 +123,7 @@ def _renamed(text: str, label: str, new: str) -> str:
     return outside_code(text, lambda stretch: mention.sub(rename, stretch))
 
 
-def missing_title(prose: list[Cell], name: str) -> Iterator[Cell]:
-    """A page needs a title. JupyterLab shows the file's name, so that will do."""
+def has_title(prose: list[Cell]) -> bool:
     shown = [cell for cell in prose if "remove-cell" not in cell["metadata"].get("tags", [])]
     tokens = (token for cell in shown for token in PARSER.parse(cell["source"]))
-    if not any(token.tag == "h1" and token.level == 0 for token in tokens):
-        yield text_cell(f"# {name}")
+    return any(token.tag == "h1" and token.level == 0 for token in tokens)

@@ -6,12 +6,12 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from docutils import nodes
 
@@ -21,11 +21,11 @@ from .blocks import CODE_SPAN, PARSER, outside_code
 _LINK = re.compile(
     rf"""{CODE_SPAN}
     | (?<!!)\[(?P<words>(?:[^\[\]]|\[[^\[\]]*\])*+)\]
-      \((?P<address>(?:[^()\s]|\([^()\s]*\))++)(?P<title>\s+"[^"]*")?\)
+      \((?P<address>(?:[^()\s]|\([^()\s]*\))++)(?P<title>\s+(?:"[^"]*"|'[^']*'))?\)
     | (?<=href=["'])(?P<href>[^"']+)""",
     re.VERBOSE,
 )
-_PAGE = re.compile(r"(?P<file>(?![a-z]+:|/)[^#]*\.(?:ipynb|md))?(?:#(?P<anchor>.+))?")
+_PAGE = re.compile(r"(?P<file>(?![a-z]+:)[^#]*\.(?:ipynb|md))?(?:#(?P<anchor>.+))?")
 
 
 class Anchors(NamedTuple):
@@ -36,16 +36,19 @@ class Anchors(NamedTuple):
 
 
 class Links:
-    """The links of one page.
+    """The links of the page at `path`, in a book that lies in `root` and has these `pages`."""
 
-    `name_of` gives the name under which Sphinx would know a file, and `pages` are those it builds.
-    """
+    def __init__(self, path: Path, root: Path, pages: Collection[str]) -> None:
+        self._path, self._root, self._pages = path, root, pages
+        self._anchors = cache(lambda file: _anchors(file, self._name_of(file)))
 
-    def __init__(
-        self, path: Path, name_of: Callable[[Path], str | None], pages: Collection[str]
-    ) -> None:
-        self._path, self._name_of, self._pages = path, name_of, pages
-        self._anchors = cache(lambda file: _anchors(file, name_of(file) or ""))
+    def _name_of(self, file: Path) -> str:
+        """As Sphinx knows a page."""
+        return Path(os.path.relpath(file, self._root)).with_suffix("").as_posix()
+
+    def _find(self, file: str) -> Path:
+        start = self._root if file.startswith("/") else self._path.parent
+        return Path(os.path.normpath(start / unquote(file).lstrip("/"))) if file else self._path
 
     def respell(self, text: str) -> str:
         return outside_code(text, lambda part: _LINK.sub(self._respelt, part), directives=True)
@@ -55,18 +58,22 @@ class Links:
         if not place or not place[0]:
             return link[0]
         file, anchor = place["file"] or "", unquote(place["anchor"] or "")
-        target = Path(os.path.normpath(self._path.parent / unquote(file))) if file else self._path
+        target = self._find(file)
         if not target.is_file():  # Sphinx reports it.
             return link[0]
         if self._name_of(target) not in self._pages:
-            note = f"links to {file}, which _toc.yml does not list. It is offered as a download."
+            # A chapter may be held back on purpose. Only a link in HTML offers its file.
+            if link["href"]:
+                return link[0]
+            note = f"links to {file}, which _toc.yml does not list. The link is left out."
             print(f"Warning: {self._path.name} {note}", file=sys.stderr)
-            return link[0] if link["href"] else f"[{link['words']}](path:{file})"
+            return link["words"]
 
         headings, others = self._anchors(target) if anchor else (set(), {})
         if link["href"] or (anchor in others and anchor not in headings):
             anchor = nodes.make_id(anchor) if anchor in headings else others.get(anchor, anchor)
-            address = re.sub(r"\.\w+$", ".html", file) + (f"#{anchor}" if anchor else "")
+            page = Path(os.path.relpath(target.with_suffix(".html"), self._path.parent))
+            address = (quote(page.as_posix()) if file else "") + (f"#{anchor}" if anchor else "")
             return (
                 address if link["href"] else f'<a href="{html.escape(address)}">{link["words"]}</a>'
             )

@@ -41,6 +41,8 @@ window.prepareToPrint = async ({ firstNumber, solutions }) => {
   article.querySelectorAll(".solution.dropdown").forEach((solution) => {
     solution.classList.toggle("toggle-hidden", !solutions);
   });
+  // A solution's cell that follows no exercise has no fold.
+  if (!solutions) article.querySelectorAll(".tag_solution").forEach((cell) => cell.remove());
   article.querySelectorAll(".claim details").forEach((verdict) => (verdict.open = true));
   for (const fold of article.querySelectorAll(".exercise details")) {
     fold.open ||= /^Hint/.test(fold.querySelector("summary")?.textContent);
