@@ -133,3 +133,23 @@ def test_no_address_is_left_to_fill_in_and_colab_folds_what_jupyterlab_folds(pat
     assert "git+URL" not in text(path)
     for cell in code_cells(path):
         assert (cell["metadata"].get("cellView") == "form") == ("hide-input" in cell["tags"])
+
+
+def pictures(path):
+    return re.findall(rf'\bnumber="({NUMBER})"', text(path, "code"))
+
+
+@each_notebook
+def test_pictures_are_numbered_in_order(path):
+    prefix = int(path.name[:2]) if path in CHAPTERS else path.name[0].upper()
+    count = text(path, "code").count("page.show(")
+    assert pictures(path) == [f"{prefix}.{n}" for n in range(1, count + 1)]
+
+
+@pytest.mark.parametrize("path", [*NOTEBOOKS, *sorted(BOOK.rglob("*.md"))], ids=lambda p: p.stem)
+def test_the_text_names_only_pictures_that_exist_and_by_their_numbers(path):
+    mention = rf"Pictures?\s(?:{NUMBER}[a-z]?(?:,\s|,?\s(?:and|or|to)\s|–)?)+"
+    mentions = re.findall(mention, text(path))
+    known = {number for other in NOTEBOOKS for number in pictures(other)}
+    assert set(re.findall(NUMBER, " ".join(mentions))) <= known
+    assert not re.search(r"(?i)\b(first|second|third|previous) (figure|picture)\b", text(path))

@@ -13,7 +13,7 @@ Cell = dict[str, Any]
 
 #: What stands in place of a solution's code, in homework.
 BLANK = "# Your solution\n"
-_HEADING = re.compile(r"### Exercise\b *[\w.]*:? *(?P<title>.*)")
+_HEADING = re.compile(r"### Exercise\b *(?P<number>\w+(?:\.\w+)*)?[.:]? *(?P<title>.*)")
 _SOLUTION = re.compile(r"<details[^>]*>\s*<summary>Solution</summary>")
 
 
@@ -111,6 +111,16 @@ def as_directives(cells: list[Cell], page: str) -> Iterator[Cell]:
             yield text_cell("```{solution-end}\n```")
         if afterword.strip():
             yield text_cell(afterword)
+
+
+def numbers(cells: list[Cell], page: str) -> dict[str, str]:
+    """The number in each exercise's heading, if it has one, by the exercise's address."""
+    headings = [_HEADING.match(cell["source"]) for cell in cells if is_exercise(cell)]
+    return {
+        label(page, count): heading["number"]
+        for count, heading in enumerate(headings, start=1)
+        if heading and heading["number"]
+    }
 
 
 def label(page: str, count: int) -> str:

@@ -10,9 +10,10 @@ from sphinx.application import Sphinx
 from sphinx.util.nodes import make_refnode
 
 _NUMBER = r"(?:[1-9]\d*|[A-Z])\.\d+"
+_PANEL = rf"({_NUMBER})(?:[a-z]\b)?"  # Picture 2.6a is a part of Picture 2.6.
 _MENTION = re.compile(
     rf"\((?P<equation>{_NUMBER})\)"
-    rf"|Pictures?\s{_NUMBER}(?:(?:,\s|,?\s(?:and|or|to)\s|–){_NUMBER})*"
+    rf"|Pictures?\s{_PANEL}(?:(?:,\s|,?\s(?:and|or|to)\s|–){_PANEL})*"
 )
 
 
@@ -55,9 +56,9 @@ def _mentions(text: str) -> Iterator[tuple[int, int, str]]:
         if found["equation"]:
             yield *found.span(), f"equation-{found['equation']}"
             continue
-        for number in re.compile(_NUMBER).finditer(text, *found.span()):
+        for number in re.compile(_PANEL).finditer(text, *found.span()):
             start = number.start() if found[0].startswith("Pictures") else found.start()
-            yield start, number.end(), f"picture-{number[0]}"
+            yield start, number.end(), f"picture-{number[1]}"
             if not found[0].startswith("Pictures"):  # "In Picture 2.3, 0.5 is the peak."
                 break
 

@@ -21,7 +21,7 @@ sphinx:
 INDEX = """\
 # Start
 
-See Picture 2.10, **Picture 2.1**, and Pictures 2.1 and 2.10. In Picture 2.1, 2.10 is the peak.
+See Picture 2.10, **Picture 2.1b**, and Pictures 2.1a and 2.10. In Picture 2.1, 2.10 is the peak.
 There is no Picture 9.9, and `Picture 2.1` is code.
 """
 CODE = """\
@@ -41,7 +41,7 @@ First comes this. A shaking of strength $\alpha$ frees the mould, as in Fig. 6. 
 They are food.
 """
 EXERCISE = """\
-### Exercise 2.1: A riddle
+### Exercise P.7: A riddle
 
 Guess.
 
@@ -75,8 +75,8 @@ def test_the_number_of_a_picture_leads_to_it(site):
     )
     assert [(link.text, link["href"]) for link in index.select("p a")] == [
         ("Picture 2.10", "two.html#picture-2.10"),
-        ("Picture 2.1", "two.html#picture-2.1"),
-        ("2.1", "two.html#picture-2.1"),
+        ("Picture 2.1b", "two.html#picture-2.1"),
+        ("2.1a", "two.html#picture-2.1"),
         ("2.10", "two.html#picture-2.10"),
         ("Picture 2.1", "two.html#picture-2.1"),
     ]
@@ -87,6 +87,12 @@ def test_the_number_of_a_picture_leads_to_it(site):
         assert [link["href"] for link in figure.select(".caption-text a")] == ["#picture-2.1"]
         assert figure.find(id=f"figure-{count}")  # Its address in earlier releases.
     assert two.find("a", string="Picture 2.10")["href"] == "#picture-2.10"
+
+
+def test_an_exercise_keeps_the_number_of_its_heading(site):
+    page = BeautifulSoup((site / "book/two.html").read_text("utf-8"), "html.parser")
+    titles = [" ".join(title.text.split()) for title in page.select(".admonition-title")]
+    assert titles == ["Exercise P.7 (A riddle)", "Solution to Exercise P.7 (A riddle)"]
 
 
 @pytest.mark.parametrize(

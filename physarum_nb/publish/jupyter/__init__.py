@@ -14,9 +14,10 @@ from urllib.parse import unquote
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
 
-from ..exercises import Cell, as_directives, rejoined, text_cell
+from ..exercises import Cell, as_directives, numbers, rejoined, text_cell
 from . import cells, files
 from .formulas import respell_formulas
 from .links import Links
@@ -29,6 +30,7 @@ def connect(app: Sphinx) -> None:
     app.connect("config-inited", _allow_what_jupyter_allows)
     app.connect("source-read", _translate)
     app.add_transform(_Loosen)
+    app.connect("env-get-updated", _number_exercises, priority=900)  # After Sphinx's own count.
     app.connect("doctree-read", files.note)
     app.connect("build-finished", files.copy)
 
@@ -44,20 +46,21 @@ def _translate(app: Sphinx, page: str, source: list[str]) -> None:
     if path.suffix == ".md":
         source[0] = links.respell(source[0])
     elif path.suffix == ".ipynb":
-        source[0] = json.dumps(_translated(json.loads(source[0]), page, links, app.config))
+        source[0] = json.dumps(_translated(json.loads(source[0]), page, links, app.env))
 
 
-def _translated(notebook: dict[str, Any], page: str, links: Links, config: Config) -> object:
+def _translated(notebook: dict[str, Any], page: str, links: Links, env: BuildEnvironment) -> object:
     written = rejoined([cell | {"source": "".join(cell["source"])} for cell in notebook["cells"]])
     prose = [cell for cell in written if cell["cell_type"] == "markdown"]
     uses_myst = any(_DIRECTIVE_OR_ROLE.search(cell["source"]) for cell in prose)
     metadata = notebook["metadata"]
-    metadata["myst"] = _dialect(config, uses_myst) | metadata.get("myst", {})
+    metadata["myst"] = _dialect(env.config, uses_myst) | metadata.get("myst", {})
 
     cells.separate(prose)
     for cell in written:
         _translate_cell(cell, lambda text: respell_formulas(links.respell(cells.tidy(text))))
     shown = list(as_directives(written, nodes.make_id(page)))
+    env.metadata[page]["exercises"] = numbers(written, nodes.make_id(page))
     if not (uses_myst or cells.has_title(prose)):  # JupyterLab shows the file's name.
         shown.insert(0, text_cell(f"# {Path(page).name}"))
     shown = [cell | {"id": f"cell-{number}"} for number, cell in enumerate(shown)]
@@ -92,6 +95,15 @@ def _dialect(config: Config, uses_myst: bool) -> dict[str, Any]:
         dropped = ["myst_line_comment", "myst_block_break"]
         settings["disable_syntax"] = [*config.myst_disable_syntax, *dropped]
     return settings
+
+
+def _number_exercises(app: Sphinx, env: BuildEnvironment) -> list[str]:
+    """Give each exercise the number that its heading has. No page needs writing again for it."""
+    for page, counted in env.toc_fignumbers.items():
+        for address, number in env.metadata[page].get("exercises", {}).items():
+            if address in counted.get("exercise", {}):
+                counted["exercise"][address] = (number,)
+    return []
 
 
 class _Loosen(SphinxTransform):
