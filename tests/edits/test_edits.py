@@ -36,6 +36,7 @@ from physarum_nb.publish.notebooks import KERNEL_SETTINGS
 HERE = Path(__file__).parent
 BOOK = HERE.parents[1] / "book"
 NOTE = '<p class="finding"'
+WIDGET = "application/vnd.jupyter.widget-view+json"
 UNREAD = r'(?s)<script.*?</script>|<style.*?</style>|src="data:[^"]*"|<IPython[\w.]* object>'
 # Running each cell again doubles a notebook's time, so the suite takes the cheap ones.
 AGAIN = os.environ.get("PHYSARUM_NB_AGAIN", "01 03 primer").split()
@@ -162,7 +163,11 @@ def test_an_edited_notebook_runs_and_says_nothing_stale(page, run, kernel):
 
 def shown(cell):
     """A cell's words and pictures, without the compiler's notice and the progress bars."""
-    cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    cell.outputs = [  # A bar is a widget, or is on stderr. A slider's picture has a plain copy.
+        output
+        for output in cell.outputs
+        if output.get("name") != "stderr" and WIDGET not in output.get("data", {})
+    ]
     words = [text for text in outputs([cell]) if "Compiling the solvers" not in text]
     pictures = [output.get("data", {}).get("image/png") for output in cell.outputs]
     names_of_widgets = r"copy-of-\w+"
