@@ -110,7 +110,7 @@ MEANINGS = {
 def assert_the_words_are_true(dish):
     words, seen = says(dish), dish.evaluate(MEASURED)
     assert MEANINGS[words.partition(".")[0]](seen), words
-    if changes := re.findall(r"(\d+)% (shorter|longer)|as long as before", words):
+    if changes := re.findall(r"(\d+)% (shorter|longer)|as long as before|so are its", words):
         told = [int(size or 0) * (-1 if way == "shorter" else 1) for size, way in changes]
         ratios = length_and_trip(seen, seen["now"]) / length_and_trip(seen, seen["before"])
         assert told == pytest.approx(100 * (ratios - 1), abs=0.51), words
@@ -278,7 +278,9 @@ def test_a_settled_dish_is_annealed_at_once_and_told_what_that_did(tab):
     assert says(dish).startswith("Annealing")
     after = advance(dish, 620)
     way = {-1: r"\d+% shorter", 0: "as long as before", 1: r"\d+% longer"}
-    assert re.match(f"Cooled. The network is now {way[np.sign(after[0] - before[0])]}", says(dish))
+    assert re.match(
+        f"Cooled. The network is (now )?{way[np.sign(after[0] - before[0])]}", says(dish)
+    )
     assert_the_words_are_true(dish)
 
 

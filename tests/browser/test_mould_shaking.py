@@ -122,6 +122,12 @@ def test_a_link_holds_the_shaking_and_one_without_it_means_noise(tab, tmp_path):
     assert (found["alpha"], found["strength"]) == (0.12, 0)
 
 
+def test_without_noise_the_crowd_is_drawn_moving_as_one(tab):
+    dots = show(tab, n_paths=8).evaluate(FILM, "view.crowdPlot.dots.map(({ c }) => c)")
+    assert np.ptp(dots, axis=0).min() > 1
+    assert np.ptp(dots, axis=1).max() == 0
+
+
 def beats_in_a_second(film):
     """Swings up through a band of a tenth of a full tube, in the film's second half."""
     later = np.array(film[len(film) // 2 :])

@@ -69,7 +69,7 @@ def true_words(mould):
             assert float(switches[1]) == pytest.approx(seen["switches"], abs=0.06, rel=0.05), words
         else:
             assert seen["switches"] < 0.2, words
-        if words.startswith(("Resonance", "Shaken free")):
+        if words.startswith(("Resonance", "Just right")):
             assert seen[of] < 0.21, words
     return words
 

@@ -7,9 +7,11 @@ export const saying = (headline, detail) => ({ headline, detail });
 
 export const rivalOf = ({ foods }) => (foods.length > 2 ? "spanning tree" : "shortest way");
 
+const SAME = "as long as before";
+
 function compared(now, before) {
   const percent = Math.round(100 * (now / before - 1));
-  return percent ? `${abs(percent)}% ${percent < 0 ? "shorter" : "longer"}` : "as long as before";
+  return percent ? `${abs(percent)}% ${percent < 0 ? "shorter" : "longer"}` : SAME;
 }
 
 function besideRival(dish) {
@@ -24,6 +26,7 @@ export function outcome(dish, meanwhile = "") {
   if (!now?.length || !dish.routes.treeScore.length) return meanwhile;
   if (!(before?.trip > 0 && before.trip < Infinity)) return besideRival(dish);
   const [length, trip] = ["length", "trip"].map((name) => compared(now[name], before[name]));
+  if (length === SAME && trip === SAME) return `The network is ${SAME}, and so are its trips.`;
   return `The network is now ${length}, and its trips are ${trip}.`;
 }
 

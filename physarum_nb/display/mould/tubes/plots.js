@@ -43,15 +43,15 @@ export class CrowdPlot {
     this.dots = Array.from({ length: crowd.size }, dot);
   }
 
-  // `crowd` gives each mould's c.
-  draw(canvas, crowd, glow, { seconds, colours }) {
+  // `crowd` gives each mould's c. Without noise the dots keep `together`, or they would seem spread.
+  draw(canvas, { crowd, glow, together }, { seconds, colours }) {
     const { dots } = this;
     const { pen, width, height } = sheet(canvas);
     const ease = easing(seconds, 0.07);
     wash(pen, 0, width, height, glow, colours);
     for (const [i, dot] of dots.entries()) {
       dot.age += 4 * seconds;
-      if (dot.age >= 1 || !seconds) {
+      if (dot.age >= 1 || together || !seconds) {
         dot.aim = crowd.c(i);
         dot.age %= 1;
       }

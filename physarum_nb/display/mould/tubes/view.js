@@ -150,7 +150,7 @@ class TubesView {
 
   draw(seconds, ink, speed) {
     const { ui, conditions, knobs, crowd, beatMeans, picture, hill, score } = this;
-    const { light, period, strength, beat, byHand, axis } = conditions;
+    const { light, period, alpha, strength, beat, byHand, axis } = conditions;
     const { colours } = this.setup;
     const style = { seconds, ink, colours };
     const pace = speed * this.pace();
@@ -164,7 +164,8 @@ class TubesView {
     write(ui.means, noteOnMeans(means));
     ui.ofMeans.hidden = !this.historyOfMeans;
     drawHistory(ui.history, this.history, (this.historyOfMeans ? beatMeans : crowd).c(0), style);
-    this.crowdPlot.draw(ui.crowd, strength ? beatMeans : crowd, picture.glow, style);
+    const dots = { crowd: strength ? beatMeans : crowd, glow: picture.glow, together: !alpha };
+    this.crowdPlot.draw(ui.crowd, dots, style);
     this.hillPlot.draw(ui.hill, hill, { part: axis.value / axis.end, score }, style);
     const { headline, detail, found = false } = verdict(this);
     write(ui.headline, headline);

@@ -17,7 +17,7 @@ const CLINGING = 0.2;
 
 const WORDS = {
   noise: { found: "Resonance!", weak: "Too quiet.", strong: "Too loud." },
-  shaking: { found: "Shaken free!", weak: "Too gentle.", strong: "Too rough." },
+  shaking: { found: "Just right!", weak: "Too gentle.", strong: "Too rough." },
 };
 
 const saying = (headline, detail) => ({ headline, detail });
@@ -65,7 +65,7 @@ export function verdict(run) {
   const height = reading?.height ?? hill.heightAt(here);
   const seen = reading
     ? conduct(reading, light, hill.measure)
-    : "So says the hill. Now watch the crowd for a whole period.";
+    : "That is the hill’s forecast. Now watch the crowd for a period.";
   const { found, weak, strong } = WORDS[axis.name];
   if (!helps) {
     const headline = `${axis.name === "noise" ? "Noise" : "Shaking"} gains little here.`;
