@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from functools import cache, partial
 
-import joblib
 import numba
 
 from .. import _checks
@@ -36,6 +35,8 @@ def thread_count(threads: int | None) -> int:
 @cache
 def _quota() -> int:
     """A container, such as Binder's, sees all the cores of its host, but may use only a few."""
+    import joblib  # Late, since it takes longer to import than a small run takes.
+
     return joblib.cpu_count()
 
 

@@ -205,6 +205,7 @@ def test_a_build_says_how_many_cores_to_use(tmp_path, monkeypatch):
     cores.write_text("1")
     monkeypatch.setenv(CORES_FILE, str(cores))
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+    monkeypatch.setattr("physarum_nb.integrator.threads._quota", lambda: 3)
     result = pn.sweep(function, k=[1, 2, 8])
     assert_array_equal(result.process, os.getpid())
     assert_array_equal(result.threads, [1, 2, 3])
